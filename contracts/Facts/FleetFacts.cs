@@ -1,0 +1,45 @@
+using System.Collections.ObjectModel;
+using Restow.Contracts.Plans;
+
+namespace Restow.Contracts.Facts;
+
+/// <summary>Everything that a plan is made from.</summary>
+/// <param name="Now">When the facts were true; an opt-out with a duration is judged against it.</param>
+public sealed record FleetFacts(IReadOnlyList<ClusterFacts> Clusters, DateTimeOffset Now)
+{
+    public IReadOnlyList<RegionLatency> Latencies { get; init; } = [];
+
+    /// <summary>Doubts about the input, which the plan passes on.</summary>
+    public IReadOnlyList<PlanWarning> Warnings { get; init; } = [];
+}
+
+/// <param name="Facts">No two have the same key.</param>
+public sealed record ClusterFacts(string Name, IReadOnlyList<Fact> Facts)
+{
+    /// <summary>By node name. Planning needs one for every node; verifying needs none.</summary>
+    public IReadOnlyDictionary<string, NodePrice> Prices { get; init; } = ReadOnlyDictionary<string, NodePrice>.Empty;
+
+    /// <summary>The last report of the cluster's live price feed.</summary>
+    public PriceFeed? Feed { get; init; }
+}
+
+/// <summary>One direction, as measured. Of two directions the slower counts.</summary>
+public sealed record RegionLatency(string From, string To, double Milliseconds);
+
+public sealed record NodePrice(double Hourly, PriceSource Source);
+
+/// <summary>In order of precedence.</summary>
+public enum PriceSource
+{
+    Annotation,
+    File,
+    Feed,
+    List,
+    Estimate,
+}
+
+/// <summary>What an agent knows of its nodes' hourly prices, by node name.</summary>
+/// <param name="FromFile">From the price file that the agent watches.</param>
+/// <param name="FromFeed">From OpenCost.</param>
+/// <param name="StaleReason">Why the last refresh failed; the prices are then the last good ones.</param>
+public sealed record PriceFeed(IReadOnlyDictionary<string, double> FromFile, IReadOnlyDictionary<string, double> FromFeed, string? StaleReason = null);

@@ -1,0 +1,20 @@
+namespace Restow.Contracts.Facts;
+
+public sealed record PodFact : Fact
+{
+    /// <summary>Null while the pod is not bound.</summary>
+    public string? NodeName { get; init; }
+
+    public string Phase { get; init; } = "Running";
+
+    public bool Ready { get; init; }
+
+    public DateTimeOffset? StartedAt { get; init; }
+
+    /// <summary>The pod as it runs, after admission and any resize in place.</summary>
+    public required PodShape Shape { get; init; }
+
+    protected override string KubernetesKind => "Pod";
+
+    public bool IsFinished() => Phase is "Succeeded" or "Failed";
+}

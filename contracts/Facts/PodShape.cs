@@ -1,0 +1,104 @@
+using System.Collections.ObjectModel;
+
+namespace Restow.Contracts.Facts;
+
+/// <summary>The parts of a pod's spec that decide where it can run. Preferences are left out.</summary>
+public sealed record PodShape
+{
+    /// <summary>What the scheduler counts for the whole pod, one pod slot included, in the units of <see cref="ResourceNames"/>.</summary>
+    public IReadOnlyDictionary<string, long> Requests { get; init; } = ReadOnlyDictionary<string, long>.Empty;
+
+    /// <summary>What a quota on limits counts for the whole pod.</summary>
+    public IReadOnlyDictionary<string, long> Limits { get; init; } = ReadOnlyDictionary<string, long>.Empty;
+
+    public IReadOnlyDictionary<string, string> NodeSelector { get; init; } = ReadOnlyDictionary<string, string>.Empty;
+
+    /// <summary>Alternatives. Null means no required node affinity; an empty list matches no node.</summary>
+    public IReadOnlyList<NodeSelectorTerm>? NodeAffinity { get; init; }
+
+    public IReadOnlyList<Toleration> Tolerations { get; init; } = [];
+
+    public IReadOnlyList<PodAffinityTerm> Affinity { get; init; } = [];
+
+    public IReadOnlyList<PodAffinityTerm> AntiAffinity { get; init; } = [];
+
+    /// <summary>The <c>DoNotSchedule</c> constraints.</summary>
+    public IReadOnlyList<SpreadConstraint> Spread { get; init; } = [];
+
+    /// <summary>Of containers and sidecars. On the host's network every container port is one.</summary>
+    public IReadOnlyList<HostPort> HostPorts { get; init; } = [];
+
+    /// <summary>Volumes other than configuration and scratch space (configMap, secret, projected, downwardAPI, emptyDir, image).</summary>
+    public IReadOnlyList<PodVolume> Volumes { get; init; } = [];
+
+    public bool HasResourceClaims { get; init; }
+
+    public bool HasSchedulingGates { get; init; }
+
+    /// <summary>A template's own <c>nodeName</c>, which ties all its pods to one node. Always null on a running pod.</summary>
+    public string? FixedNode { get; init; }
+
+    /// <summary><c>spec.os.name</c>.</summary>
+    public string? Os { get; init; }
+
+    /// <summary>Null for the default scheduler.</summary>
+    public string? SchedulerName { get; init; }
+
+    public string? RuntimeClassName { get; init; }
+
+    public string? PriorityClassName { get; init; }
+
+    /// <summary>For the quota scope <c>Terminating</c>.</summary>
+    public bool HasActiveDeadline { get; init; }
+
+    /// <summary>For the quota scope <c>BestEffort</c>.</summary>
+    public bool IsBestEffort { get; init; }
+
+    /// <summary>For the quota scope <c>CrossNamespacePodAffinity</c>, which counts preferred terms too.</summary>
+    public bool HasCrossNamespaceAffinity { get; init; }
+}
+
+public sealed record Toleration(string Key, string Operator, string Value, string Effect, long? Seconds = null);
+
+public sealed record HostPort(string Ip, int Port, string Protocol);
+
+/// <param name="Type">The field that the volume sets: <c>persistentVolumeClaim</c>, <c>hostPath</c>, <c>ephemeral</c>, <c>csi</c>, <c>nfs</c> and so on.</param>
+/// <param name="Claim">The claim's name, for <c>persistentVolumeClaim</c> and for a running pod's <c>ephemeral</c>.</param>
+/// <param name="Driver">For an inline <c>csi</c> volume.</param>
+public sealed record PodVolume(string Name, string Type, string? Claim = null, string? Driver = null);
+
+public sealed record PodAffinityTerm
+{
+    public required string TopologyKey { get; init; }
+
+    /// <summary>Null selects no pod.</summary>
+    public LabelSelector? Selector { get; init; }
+
+    public IReadOnlyList<string> Namespaces { get; init; } = [];
+
+    public LabelSelector? NamespaceSelector { get; init; }
+
+    public IReadOnlyList<string> MatchLabelKeys { get; init; } = [];
+
+    public IReadOnlyList<string> MismatchLabelKeys { get; init; } = [];
+}
+
+public sealed record SpreadConstraint
+{
+    public required string TopologyKey { get; init; }
+
+    public required int MaxSkew { get; init; }
+
+    /// <summary>Null selects no pod.</summary>
+    public LabelSelector? Selector { get; init; }
+
+    public IReadOnlyList<string> MatchLabelKeys { get; init; } = [];
+
+    public int? MinDomains { get; init; }
+
+    /// <summary><c>nodeAffinityPolicy: Ignore</c>.</summary>
+    public bool IgnoresNodeAffinity { get; init; }
+
+    /// <summary><c>nodeTaintsPolicy: Honor</c>.</summary>
+    public bool HonorsTaints { get; init; }
+}

@@ -1,0 +1,49 @@
+namespace Restow.Contracts.Plans;
+
+public sealed record PlanningOptions
+{
+    public SolverKind Solver { get; init; } = SolverKind.Auto;
+
+    /// <summary>What one move, or one slot, costs an hour. Null means 1% of the fleet's mean node price.</summary>
+    public double? DisruptionCost { get; init; }
+
+    public double TimeLimitSeconds { get; init; } = 10;
+
+    /// <summary>Ends the search after this much work in place of the time limit, so that a seed repeats exactly.</summary>
+    public long? WorkLimit { get; init; }
+
+    public int? MaxMoves { get; init; }
+
+    public int? MaxSlots { get; init; }
+
+    /// <summary>The percentage of a target's CPU and memory that a move must leave free.</summary>
+    public double Headroom { get; init; }
+
+    /// <summary>Lets a workload that is on several nodes or zones end up on one.</summary>
+    public bool AllowCollapse { get; init; }
+
+    public int Seed { get; init; }
+
+    /// <summary>Every value that is out of range, by its JSON name.</summary>
+    public IEnumerable<(string Option, string Problem)> Problems()
+    {
+        (string Option, bool Holds, string Problem)[] checks =
+        [
+            ("solver", Enum.IsDefined(Solver), "must be auto, ilp or heuristic"),
+            ("disruptionCost", DisruptionCost is null or (>= 0 and <= 1e9), "must be a number from 0 to 1e9"),
+            ("timeLimitSeconds", TimeLimitSeconds is > 0 and <= 86_400, "must be above 0 and at most a day"),
+            ("workLimit", WorkLimit is null or > 0, "must be above 0"),
+            ("maxMoves", MaxMoves is null or >= 0, "must be 0 or more"),
+            ("maxSlots", MaxSlots is null or >= 0, "must be 0 or more"),
+            ("headroom", Headroom is >= 0 and < 100, "must be a percentage from 0 to below 100"),
+        ];
+        return checks.Where(check => !check.Holds).Select(check => (check.Option, check.Problem));
+    }
+}
+
+public enum SolverKind
+{
+    Auto,
+    Ilp,
+    Heuristic,
+}
