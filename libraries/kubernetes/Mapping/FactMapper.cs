@@ -1,0 +1,174 @@
+using System.Text.Json;
+using Restow.Contracts;
+using Restow.Contracts.Facts;
+using Restow.Kubernetes.Objects;
+
+namespace Restow.Kubernetes.Mapping;
+
+/// <summary>
+/// Turns Kubernetes objects into facts. Use one for a cluster, from any thread. Its facts compare by value, so an
+/// update that changes nothing that Restow reads gives an equal fact.
+/// </summary>
+internal sealed class FactMapper
+{
+    private readonly SharedValues _shared = new();
+    private readonly MetadataMapper _metadata;
+    private readonly SelectorMapper _selectors;
+    private readonly ShapeMapper _shapes;
+
+    public FactMapper()
+    {
+        _metadata = new(_shared);
+        _selectors = new(_shared);
+        _shapes = new(_shared, _selectors);
+    }
+
+    /// <returns>Null for a kind that Restow does not read.</returns>
+    /// <exception cref="InputException">The object is malformed. The message names it and the field.</exception>
+    public Fact? Map(string kind, JsonElement item)
+    {
+        if (ResourceKinds.Find(kind) is not { } resource)
+        {
+            return null;
+        }
+
+        var (root, space, name) = (new Field(item), default(string), default(string));
+        try
+        {
+            if (!resource.Covers(root["apiVersion"u8].Text()))
+            {
+                return null;
+            }
+
+            var metadata = root["metadata"u8];
+            name = metadata["name"u8].NonEmptyText() ?? throw new InputException($"a {kind} has no metadata.name");
+            space = metadata["namespace"u8].NonEmptyText();
+            return _metadata.Describe(Body(resource.Kind, name, metadata, root["spec"u8], root["status"u8]), metadata, resource.Namespaced);
+        }
+        catch (FieldException fault)
+        {
+            throw new InputException($"{Subject()}: {fault.DescribeIn(item)}", fault);
+        }
+        catch (InvalidOperationException fault) when (fault.Source == typeof(JsonElement).Namespace || fault.InnerException is ArgumentException)
+        {
+            throw new InputException($"{Subject()} holds text that is not valid UTF-8", fault);
+        }
+
+        string Subject() => name is null ? $"a {kind}" : space is null ? $"{kind} {name}" : $"{kind} {space}/{name}";
+    }
+
+    private Fact Body(string kind, string name, Field metadata, Field spec, Field status) => kind switch
+    {
+        "Node" => Node(name, spec, status),
+        "Pod" => Pod(name, spec, status),
+        "Deployment" => Deployment(name, metadata, spec, status),
+        "ReplicaSet" => ReplicaSet(name, metadata, spec),
+        "Namespace" => new NamespaceFact { Name = name },
+        "Service" => new ServiceFact { Name = name, Selector = _shared.TextMap(spec["selector"u8]) },
+        "PodDisruptionBudget" => Budget(name, spec, status),
+        "HorizontalPodAutoscaler" => Autoscaler(name, spec["scaleTargetRef"u8]),
+        "ResourceQuota" => Quota(name, spec, status),
+        "PersistentVolumeClaim" => Claim(name, spec, status),
+        "PersistentVolume" => Volume(name, spec),
+        "CSINode" => CsiNode(name, spec),
+        _ => new ControllerFact { Name = name, Kind = kind },
+    };
+
+    private NodeFact Node(string name, Field spec, Field status)
+    {
+        var capacity = status["capacity"u8];
+        var allocatable = status["allocatable"u8];
+        return new()
+        {
+            Name = _shared.Share(name),
+            Capacity = Units(Amounts.Of(capacity.Exists ? capacity : allocatable)),
+            Allocatable = Units(Amounts.Of(allocatable.Exists ? allocatable : capacity)),
+            Ready = Conditions.IsReady(status),
+            Unschedulable = spec["unschedulable"u8].Flag(),
+            Taints = _shared.List(spec["taints"u8], taint => new Taint(_shared.Text(taint["key"u8]), _shared.Text(taint["value"u8]), _shared.Text(taint["effect"u8]))),
+            ProviderId = spec["providerID"u8].NonEmptyText(),
+        };
+    }
+
+    private PodFact Pod(string name, Field spec, Field status) => new()
+    {
+        Name = name,
+        NodeName = _shared.OptionalText(spec["nodeName"u8]),
+        Phase = _shared.Text(status["phase"u8], "Pending"),
+        Ready = Conditions.IsReady(status),
+        StartedAt = status["startTime"u8].Time(),
+        Shape = _shapes.OfPod(name, spec, status),
+    };
+
+    private DeploymentFact Deployment(string name, Field metadata, Field spec, Field status)
+    {
+        var replicas = spec["replicas"u8].Natural() ?? 1;
+        var updated = status["updatedReplicas"u8].Natural() ?? 0;
+        var unseen = (status["observedGeneration"u8].Number() ?? 0) < (metadata["generation"u8].Number() ?? 0);
+        return new()
+        {
+            Name = _shared.Share(name),
+            Replicas = replicas,
+            Paused = spec["paused"u8].Flag(),
+            RollingOut = unseen || updated < replicas || updated < status["replicas"u8].Natural(),
+            Strategy = _shared.Text(spec["strategy"u8]["type"u8], "RollingUpdate"),
+            MaxSurge = _shared.OptionalText(spec["strategy"u8]["rollingUpdate"u8]["maxSurge"u8]),
+            MinReadySeconds = spec["minReadySeconds"u8].Natural() ?? 0,
+            Template = Template(spec["template"u8]),
+        };
+    }
+
+    private ReplicaSetFact ReplicaSet(string name, Field metadata, Field spec) => new()
+    {
+        Name = _shared.Share(name),
+        Replicas = spec["replicas"u8].Natural() ?? 1,
+        Revision = long.TryParse(metadata["annotations"u8]["deployment.kubernetes.io/revision"u8].Text(), out var revision) ? revision : 0,
+        Template = Template(spec["template"u8]),
+    };
+
+    private PodTemplate Template(Field template) =>
+        _shared.Share(new PodTemplate(_metadata.Labels(template["metadata"u8]), _metadata.Annotations(template["metadata"u8]), _shapes.OfTemplate(template["spec"u8])));
+
+    private BudgetFact Budget(string name, Field spec, Field status) => new()
+    {
+        Name = name,
+        Selector = _selectors.Labels(spec["selector"u8]),
+        MinAvailable = _shared.OptionalText(spec["minAvailable"u8]),
+        MaxUnavailable = _shared.OptionalText(spec["maxUnavailable"u8]),
+        DisruptionsAllowed = status["disruptionsAllowed"u8].Natural() ?? 0,
+    };
+
+    private AutoscalerFact Autoscaler(string name, Field target) =>
+        new() { Name = name, TargetKind = _shared.Text(target["kind"u8]), TargetName = _shared.Text(target["name"u8]) };
+
+    private QuotaFact Quota(string name, Field spec, Field status) => new()
+    {
+        Name = name,
+
+        // Admission goes by the status, which follows the spec a moment later, so a plan has to fit both.
+        Hard = Units(Amounts.Of(status["hard"u8]).AtMost(Amounts.Of(spec["hard"u8]))),
+        Used = Units(Amounts.Of(status["used"u8])),
+        Scopes = _selectors.QuotaScopes(spec),
+    };
+
+    private ClaimFact Claim(string name, Field spec, Field status) => new()
+    {
+        Name = name,
+        AccessModes = _shared.Texts(spec["accessModes"u8]),
+        VolumeName = status["phase"u8].Text() is "Pending" or "Lost" ? null : spec["volumeName"u8].NonEmptyText(),
+    };
+
+    private VolumeFact Volume(string name, Field spec)
+    {
+        var type = _shared.Share(VolumeSources.TypeOf(spec));
+        return new() { Name = name, Type = type, Driver = VolumeSources.DriverOf(type, spec), NodeAffinity = _selectors.Nodes(spec["nodeAffinity"u8]["required"u8]) };
+    }
+
+    private CsiNodeFact CsiNode(string name, Field spec) => new()
+    {
+        Name = _shared.Share(name),
+        AttachLimits = _shared.Map(spec["drivers"u8].Items().Select(driver => KeyValuePair.Create(_shared.Text(driver["name"u8]), driver["allocatable"u8]["count"u8].Natural()))),
+    };
+
+    private IReadOnlyDictionary<string, long> Units(Amounts amounts) => _shared.Map(amounts.InUnits());
+}

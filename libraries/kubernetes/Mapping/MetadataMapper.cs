@@ -1,0 +1,37 @@
+using Restow.Contracts.Facts;
+
+namespace Restow.Kubernetes.Mapping;
+
+/// <summary>Reads <c>metadata</c>, of objects and of pod templates.</summary>
+internal sealed class MetadataMapper(SharedValues shared)
+{
+    /// <summary>Completes a fact with what every object has.</summary>
+    public Fact Describe(Fact fact, Field metadata, bool namespaced) => fact with
+    {
+        Namespace = namespaced ? shared.Text(metadata["namespace"u8], "default") : "",
+        Uid = metadata["uid"u8].Text() ?? "",
+        Labels = Labels(metadata),
+        Annotations = Annotations(metadata),
+        Owner = Controller(metadata),
+        Deleting = metadata["deletionTimestamp"u8].Exists,
+    };
+
+    public IReadOnlyDictionary<string, string> Labels(Field metadata) => shared.TextMap(metadata["labels"u8]);
+
+    public IReadOnlyDictionary<string, string> Annotations(Field metadata) => shared.TextMap(metadata["annotations"u8], IsKept);
+
+    // A list of what may pass, because any other annotation can hold a secret, as last-applied-configuration does.
+    private static bool IsKept(string annotation) => annotation.StartsWith(RestowAnnotations.Prefix, StringComparison.Ordinal) || annotation is
+        "karpenter.sh/do-not-disrupt"
+        or "cluster-autoscaler.kubernetes.io/safe-to-evict"
+        or "cluster-autoscaler.kubernetes.io/scale-down-disabled"
+        or "descheduler.alpha.kubernetes.io/prefer-no-eviction"
+        or "autoscaling.cast.ai/removal-disabled"
+        or "kubernetes.io/config.mirror"
+        or "controller.kubernetes.io/pod-deletion-cost";
+
+    private OwnerReference? Controller(Field metadata) =>
+        metadata["ownerReferences"u8].Items().FirstOrDefault(reference => reference["controller"u8].Flag()) is { Exists: true } owner
+            ? shared.Share(new OwnerReference(shared.Text(owner["kind"u8]), shared.Text(owner["name"u8]), owner["uid"u8].Text() ?? ""))
+            : null;
+}

@@ -1,0 +1,111 @@
+using Restow.Contracts.Facts;
+
+namespace Restow.Kubernetes.Mapping;
+
+/// <summary>Reads the parts of a pod's spec that decide where it can run.</summary>
+internal sealed class ShapeMapper(SharedValues shared, SelectorMapper selectors)
+{
+    private static ReadOnlySpan<byte> Required => "requiredDuringSchedulingIgnoredDuringExecution"u8;
+
+    public PodShape OfPod(string podName, Field spec, Field status) => shared.Share(Read(spec, status, podName));
+
+    public PodShape OfTemplate(Field spec) => shared.Share(Read(spec, status: default, podName: null));
+
+    private PodShape Read(Field spec, Field status, string? podName)
+    {
+        var resources = PodResources.Of(spec, status);
+        var affinity = spec["affinity"u8];
+        var together = affinity["podAffinity"u8];
+        var apart = affinity["podAntiAffinity"u8];
+        return new PodShape
+        {
+            Requests = shared.Map(resources.Requests.InUnits()),
+            Limits = shared.Map(resources.Limits.InUnits()),
+            IsBestEffort = resources.IsBestEffort,
+            NodeSelector = shared.TextMap(spec["nodeSelector"u8]),
+            NodeAffinity = selectors.Nodes(affinity["nodeAffinity"u8][Required]),
+            Tolerations = shared.List(spec["tolerations"u8], Toleration),
+            Affinity = shared.List(together[Required], Term),
+            AntiAffinity = shared.List(apart[Required], Term),
+            HasCrossNamespaceAffinity = CrossesNamespaces(together) || CrossesNamespaces(apart),
+            Spread = shared.List(spec["topologySpreadConstraints"u8].Items().Where(IsHard).Select(Spread)),
+            HostPorts = shared.List(HostPorts(spec)),
+            Volumes = shared.List(spec["volumes"u8].Items().Select(volume => Volume(volume, podName)).OfType<PodVolume>()),
+            HasResourceClaims = spec["resourceClaims"u8].Count > 0,
+            HasSchedulingGates = spec["schedulingGates"u8].Count > 0,
+            HasActiveDeadline = spec["activeDeadlineSeconds"u8].Exists,
+            FixedNode = podName is null ? shared.OptionalText(spec["nodeName"u8]) : null,
+            Os = shared.OptionalText(spec["os"u8]["name"u8]),
+            SchedulerName = shared.OptionalText(spec["schedulerName"u8]) is not "default-scheduler" and var scheduler ? scheduler : null,
+            RuntimeClassName = shared.OptionalText(spec["runtimeClassName"u8]),
+            PriorityClassName = shared.OptionalText(spec["priorityClassName"u8]),
+        };
+    }
+
+    private Toleration Toleration(Field toleration) => new(
+        shared.Text(toleration["key"u8]),
+        shared.Text(toleration["operator"u8], "Equal"),
+        shared.Text(toleration["value"u8]),
+        shared.Text(toleration["effect"u8]),
+        toleration["tolerationSeconds"u8].Number());
+
+    private PodAffinityTerm Term(Field term) => new()
+    {
+        TopologyKey = shared.Text(term["topologyKey"u8]),
+        Selector = selectors.Labels(term["labelSelector"u8]),
+        Namespaces = shared.Texts(term["namespaces"u8]),
+        NamespaceSelector = selectors.Labels(term["namespaceSelector"u8]),
+        MatchLabelKeys = shared.Texts(term["matchLabelKeys"u8]),
+        MismatchLabelKeys = shared.Texts(term["mismatchLabelKeys"u8]),
+    };
+
+    private static bool CrossesNamespaces(Field affinity) => affinity.Exists && affinity[Required].Items()
+        .Concat(affinity["preferredDuringSchedulingIgnoredDuringExecution"u8].Items().Select(weighted => weighted["podAffinityTerm"u8]))
+        .Any(term => term["namespaces"u8].Count > 0 || term["namespaceSelector"u8].Exists);
+
+    private static bool IsHard(Field constraint) => constraint["whenUnsatisfiable"u8].Text() != "ScheduleAnyway";
+
+    private SpreadConstraint Spread(Field constraint) => new()
+    {
+        TopologyKey = shared.Text(constraint["topologyKey"u8]),
+        MaxSkew = constraint["maxSkew"u8].Natural() ?? 1,
+        Selector = selectors.Labels(constraint["labelSelector"u8]),
+        MatchLabelKeys = shared.Texts(constraint["matchLabelKeys"u8]),
+        MinDomains = constraint["minDomains"u8].Natural(),
+        IgnoresNodeAffinity = constraint["nodeAffinityPolicy"u8].Text() == "Ignore",
+        HonorsTaints = constraint["nodeTaintsPolicy"u8].Text() == "Honor",
+    };
+
+    private IEnumerable<HostPort> HostPorts(Field spec)
+    {
+        var onHostNetwork = spec["hostNetwork"u8].Flag();
+        var containers = spec["initContainers"u8].Items().Where(PodResources.IsSidecar).Concat(spec["containers"u8].Items());
+        foreach (var port in containers.SelectMany(container => container["ports"u8].Items()))
+        {
+            var number = port["hostPort"u8].Natural() is > 0 and var stated ? stated : onHostNetwork ? port["containerPort"u8].Natural() : null;
+            if (number > 0)
+            {
+                yield return new(shared.Text(port["hostIP"u8], "0.0.0.0"), number.Value, shared.Text(port["protocol"u8], "TCP"));
+            }
+        }
+    }
+
+    private PodVolume? Volume(Field volume, string? podName)
+    {
+        // A volume with no source is an emptyDir.
+        var (type, source) = volume.Members().FirstOrDefault(member => member.Key != "name" && member.Value.Exists);
+        if (type is null or "configMap" or "secret" or "projected" or "downwardAPI" or "emptyDir" or "image")
+        {
+            return null;
+        }
+
+        var name = shared.Text(volume["name"u8]);
+        return type switch
+        {
+            "persistentVolumeClaim" => new(name, type, Claim: shared.Text(source["claimName"u8])),
+            "ephemeral" when podName is not null => new(name, type, Claim: $"{podName}-{name}"),
+            "csi" => new(name, type, Driver: shared.Text(source["driver"u8])),
+            _ => new(name, type),
+        };
+    }
+}

@@ -1,0 +1,53 @@
+using System.Collections.Frozen;
+
+namespace Restow.Kubernetes.Objects;
+
+/// <param name="ApiVersion">The version to ask a cluster for, such as <c>v1</c> or <c>apps/v1</c>.</param>
+internal sealed record ResourceKind(string Kind, string ApiVersion, string Plural, bool Namespaced)
+{
+    /// <summary>
+    /// Whether an object that states this API version is of this kind. Operators reuse the names: Longhorn
+    /// and OpenShift each have a <c>Node</c>, and Knative has a <c>Service</c>.
+    /// </summary>
+    public bool Covers(string? apiVersion) =>
+        string.IsNullOrEmpty(apiVersion) || GroupOf(apiVersion).SequenceEqual(GroupOf(ApiVersion)) || GroupOf(apiVersion) is "extensions";
+
+    private static ReadOnlySpan<char> GroupOf(string apiVersion) => apiVersion.AsSpan(0, Math.Max(0, apiVersion.IndexOf('/', StringComparison.Ordinal)));
+}
+
+/// <summary>Every kind that Restow reads.</summary>
+internal static class ResourceKinds
+{
+    public static ResourceKind Node { get; } = new("Node", "v1", "nodes", Namespaced: false);
+
+    public static ResourceKind Pod { get; } = new("Pod", "v1", "pods", Namespaced: true);
+
+    public static ResourceKind Deployment { get; } = new("Deployment", "apps/v1", "deployments", Namespaced: true);
+
+    public static ResourceKind ReplicaSet { get; } = new("ReplicaSet", "apps/v1", "replicasets", Namespaced: true);
+
+    public static IReadOnlyList<ResourceKind> All { get; } =
+    [
+        Node,
+        new("Namespace", "v1", "namespaces", Namespaced: false),
+        Pod,
+        Deployment,
+        ReplicaSet,
+        new("StatefulSet", "apps/v1", "statefulsets", Namespaced: true),
+        new("DaemonSet", "apps/v1", "daemonsets", Namespaced: true),
+        new("Job", "batch/v1", "jobs", Namespaced: true),
+        new("Service", "v1", "services", Namespaced: true),
+        new("PodDisruptionBudget", "policy/v1", "poddisruptionbudgets", Namespaced: true),
+        new("HorizontalPodAutoscaler", "autoscaling/v1", "horizontalpodautoscalers", Namespaced: true),
+        new("ResourceQuota", "v1", "resourcequotas", Namespaced: true),
+        new("PersistentVolumeClaim", "v1", "persistentvolumeclaims", Namespaced: true),
+        new("PersistentVolume", "v1", "persistentvolumes", Namespaced: false),
+        new("CSINode", "storage.k8s.io/v1", "csinodes", Namespaced: false),
+    ];
+
+    private static FrozenDictionary<string, ResourceKind> ByKind { get; } = All.ToFrozenDictionary(kind => kind.Kind);
+
+    /// <summary>Null for a kind that Restow does not read.</summary>
+    public static ResourceKind? Find(string kind, string? apiVersion = null) =>
+        ByKind.GetValueOrDefault(kind) is { } known && known.Covers(apiVersion) ? known : null;
+}
