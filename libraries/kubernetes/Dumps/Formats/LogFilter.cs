@@ -1,0 +1,56 @@
+namespace Restow.Kubernetes.Dumps.Formats;
+
+/// <summary>
+/// Takes out the container logs that <c>kubectl cluster-info dump</c> prints between its lists: they may hold anything,
+/// Kubernetes objects included. Their line breaks stay, so that errors name the right line.
+/// </summary>
+internal sealed class LogFilter(ByteWindow source) : ReadOnlyStream
+{
+    private long _lineBreaksOwed;
+
+    private static ReadOnlySpan<byte> Start => "\n==== START logs for "u8;
+
+    // A log need not end in a line break, so this can stand anywhere in a line.
+    private static ReadOnlySpan<byte> End => "==== END logs for "u8;
+
+    public override int Read(Span<byte> buffer)
+    {
+        if (_lineBreaksOwed == 0 && source.Peek(Start.Length).StartsWith(Start))
+        {
+            SkipLogs();
+        }
+
+        if (_lineBreaksOwed > 0)
+        {
+            var breaks = (int)Math.Min(buffer.Length, _lineBreaksOwed);
+            buffer[..breaks].Fill((byte)'\n');
+            _lineBreaksOwed -= breaks;
+            return breaks;
+        }
+
+        var clear = source.Bytes.IndexOf(Start) is >= 0 and var next ? next : LengthBeforePartOf(Start);
+        return source.Read(buffer[..Math.Min(buffer.Length, clear)]);
+    }
+
+    private void SkipLogs()
+    {
+        var firstLine = source.Line;
+        do
+        {
+            while (source.Peek(End.Length).IndexOf(End) < 0)
+            {
+                source.Consume(source.SourceEnded
+                    ? throw new DumpFormatException("the dump ends inside a container's log; it looks cut short", source.Line)
+                    : LengthBeforePartOf(End));
+            }
+
+            source.Consume(source.Bytes.IndexOf(End));
+            source.ConsumeLine();
+        }
+        while (source.Peek(Start.Length).StartsWith(Start[1..]));
+        _lineBreaksOwed = source.Line - firstLine;
+    }
+
+    /// <summary>The window's last bytes could be the first of a marker.</summary>
+    private int LengthBeforePartOf(ReadOnlySpan<byte> marker) => source.SourceEnded ? source.Bytes.Length : source.Bytes.Length - marker.Length + 1;
+}
