@@ -1,0 +1,26 @@
+using Restow.Contracts.Facts;
+using Restow.Tables.Prices;
+using Restow.Tables.Sheets;
+
+namespace Restow.Tables;
+
+/// <param name="FitsSpot">It was stated for spot capacity, or for this very node.</param>
+/// <param name="Currency">Empty where the file names none.</param>
+internal sealed record TablePrice(double Hourly, bool FitsSpot, string Currency);
+
+/// <summary>A user's hourly prices: a table by region and instance type, or OpenCost's CSV.</summary>
+internal abstract class PriceTable
+{
+    /// <exception cref="Contracts.InputException">The file is unreadable or ambiguous.</exception>
+    public static PriceTable Read(string path) => Parse(path, SheetText.Read(path));
+
+    public static PriceTable Parse(string file, string text)
+    {
+        var readings = Sheet.Readings(file, text);
+        return readings.Select(sheet => OpenCostPrices.TryRead(sheet) ?? (PriceTable?)InstancePrices.TryRead(sheet)).FirstOrDefault(table => table is not null)
+            ?? throw Sheet.NoHeader(file, readings, InstancePrices.RequiredColumns, "OpenCost's CSV");
+    }
+
+    /// <returns>Null if the table does not price this node.</returns>
+    public abstract TablePrice? Find(NodeFact node, string cluster);
+}
