@@ -34,7 +34,7 @@ internal static class FleetPricing
 
         if (nodes.FindAll(priced => priced.Price.Source == PriceSource.Estimate) is [_, ..] estimated)
         {
-            var kinds = estimated.Select(priced => $"{priced.Node.InstanceType() ?? "no instance type"} in {priced.Node.RegionIn(priced.Cluster)}").Distinct();
+            var kinds = estimated.Select(priced => $"{priced.Node.InstanceType() ?? "nodes with no instance type"} in {priced.Node.RegionIn(priced.Cluster)}").Distinct();
             yield return new("EstimatedPrice", $"Prices are estimated from CPU, memory and GPUs for {Named(estimated)}: none is known for {Wording.Some(kinds)}. "
                 + $"Give real ones with --prices or the annotation {RestowAnnotations.HourlyPrice}.");
         }

@@ -6,8 +6,8 @@ using Restow.Kubernetes.Mapping;
 
 namespace Restow.Kubernetes.Dumps;
 
-/// <param name="Folders">The folders among the paths, where price and latency tables may lie.</param>
-internal sealed record Dump(IReadOnlyList<ClusterFacts> Clusters, IReadOnlyList<PlanWarning> Warnings, IReadOnlyList<string> Folders);
+/// <param name="Folders">By cluster name, for the clusters that came from a folder: price and latency tables may lie there.</param>
+internal sealed record Dump(IReadOnlyList<ClusterFacts> Clusters, IReadOnlyList<PlanWarning> Warnings, IReadOnlyDictionary<string, string> Folders);
 
 /// <summary>Turns PATH arguments into clusters.</summary>
 internal sealed class DumpReader
@@ -17,7 +17,7 @@ internal sealed class DumpReader
     private readonly FactMapper _mapper = new();
     private readonly List<DumpedCluster> _clusters = [];
     private readonly List<FileFacts> _looseFiles = [];
-    private readonly List<string> _folders = [];
+    private readonly Dictionary<string, string> _folders = [];
     private readonly List<PlanWarning> _warnings = [];
     private readonly CancellationToken _cancellation;
     private Func<Stream>? _standardInput;
@@ -43,11 +43,7 @@ internal sealed class DumpReader
         var (name, path) = argument.Split('=', 2) is [{ Length: > 0 } before, { Length: > 0 } after] && !Path.Exists(argument) ? (before, after) : (null, argument);
         var files = ReadAll(path == "-" ? [StandardInput()] : DumpPaths.FilesAt(path));
         var isFolder = path != "-" && Directory.Exists(path);
-        if (isFolder)
-        {
-            _folders.Add(path);
-        }
-
+        var known = _clusters.Count;
         if (name is not null)
         {
             Include(new(name, Origin: null, files), isFolder, path);
@@ -59,6 +55,11 @@ internal sealed class DumpReader
         else
         {
             _looseFiles.AddRange(files);
+        }
+
+        foreach (var cluster in _clusters.Skip(known).Where(_ => isFolder))
+        {
+            _folders[cluster.Name] = path;
         }
     }
 

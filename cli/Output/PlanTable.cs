@@ -1,0 +1,168 @@
+using System.Globalization;
+using Restow.Contracts.Facts;
+using Restow.Contracts.Plans;
+using static Restow.Cli.Output.Figures;
+using static Restow.Contracts.Facts.Wording;
+
+namespace Restow.Cli.Output;
+
+/// <summary>A plan for a person to read: the money first, and last what stands in the way of more.</summary>
+internal sealed class PlanTable(Plan plan, Report report, bool everyRow)
+{
+    private const int NodesShown = 25;
+    private const int MovesShown = 60;
+    private const int ReasonsShown = 4;
+    private const int WarningsShown = 20;
+    private const int BlockersShown = 10;
+
+    private int Moves => plan.Slots.Sum(slot => slot.Moves.Count);
+
+    public void Write()
+    {
+        Summary();
+        Released();
+        Slots();
+        Kept();
+        Warnings();
+        LargestBlockers();
+    }
+
+    private void Summary()
+    {
+        var (before, after) = (plan.Cost.Before, plan.Cost.After);
+        report.Heading(plan.Release.Count == 0
+            ? "Nothing to do: no node is worth releasing"
+            : $"Release {Count(plan.Release.Count, "node")} with {Count(Moves, "move")} in {Count(plan.Slots.Count, "slot")}, and save {Monthly(before - after)} a month ({Percent(before - after, before)})");
+        report.Paragraph($"{Count(plan.Fleet.Clusters, "cluster")}, {Count(plan.Fleet.Nodes, "node")}, {Count(plan.Fleet.Pods, "pod")}");
+        report.Blank();
+        (string Name, double Cost)[] costs = [("Before", before), ("After", after), ("Saving", before - after), ("Lower bound", plan.Cost.LowerBound)];
+        report.Columns(["Cost", ">per hour", ">per month"], costs.Select(row => new[] { row.Name, Hourly(row.Cost), Monthly(row.Cost) }));
+        report.Blank();
+
+        var gap = Math.Max(0, after - plan.Cost.LowerBound);
+        var proof = plan.Solver.Optimal ? "Proven optimal, with the cost of its moves counted." : $"No plan can save more than another {Monthly(gap)} a month.";
+        var solver = string.Create(CultureInfo.InvariantCulture, $"Solver {plan.Solver.Name}, {plan.Solver.Seconds:0.0} s.");
+        report.Paragraph($"Gap to the lower bound: {Percent(gap, after)}. {proof} {solver}");
+    }
+
+    private void Released()
+    {
+        if (plan.Release.Count == 0)
+        {
+            return;
+        }
+
+        var leaving = plan.Slots.SelectMany(slot => slot.Moves).CountBy(move => move.From).ToDictionary();
+        report.Heading($"Nodes released ({Whole(plan.Release.Count)})");
+        report.Columns(
+            ["Node", ">per hour", ">per month", ">Moves", "Price from"],
+            Shown(plan.Release.OrderByDescending(node => node.HourlyPrice), NodesShown).Select(node => new[]
+            {
+                Name(new(node.Cluster, node.Node)), Hourly(node.HourlyPrice), Monthly(node.HourlyPrice), Whole(leaving.GetValueOrDefault(new(node.Cluster, node.Node))), Source(node.PriceSource),
+            }));
+        Rest(plan.Release.Count, NodesShown, "node");
+    }
+
+    private void Slots()
+    {
+        // Every slot is shown, and a long plan's rows are shared between them.
+        var share = Moves <= MovesShown ? MovesShown : Math.Max(3, MovesShown / 2 / plan.Slots.Count);
+        foreach (var (index, slot) in plan.Slots.Index())
+        {
+            report.Heading($"Slot {index + 1} of {plan.Slots.Count} ({Count(slot.Moves.Count, "move")})");
+            report.Columns(["Pod", "From", "To"], Shown(slot.Moves, share).Select(move => new[] { $"{move.Namespace}/{move.Pod}", Name(move.From), Name(move.To) }));
+            Rest(slot.Moves.Count, share, "move");
+        }
+    }
+
+    private void Kept()
+    {
+        if (plan.Kept.Count == 0)
+        {
+            return;
+        }
+
+        report.Heading($"Nodes kept ({Whole(plan.Kept.Count)}), and why");
+        foreach (var node in Shown(plan.Kept.OrderByDescending(node => node.HourlyPrice), NodesShown))
+        {
+            report.Paragraph($"{Name(new(node.Cluster, node.Node))}, {Monthly(node.HourlyPrice)} a month ({Source(node.PriceSource)})");
+            foreach (var reason in Shown(node.Reasons, ReasonsShown))
+            {
+                report.Bullet(reason.Message);
+            }
+
+            if (node.Reasons.Count > ReasonsShown && !everyRow)
+            {
+                report.Bullet($"and {Count(node.Reasons.Count - ReasonsShown, "more reason")}");
+            }
+        }
+
+        Rest(plan.Kept.Count, NodesShown, "node");
+        if (plan.Kept.Count > NodesShown)
+        {
+            report.Blank();
+            var byCode = plan.Kept.SelectMany(node => node.Reasons.Select(reason => reason.Code).Distinct(), (node, code) => (Code: code, Price: node.HourlyPrice))
+                .GroupBy(held => held.Code, held => held.Price)
+                .OrderByDescending(prices => prices.Sum());
+            report.Columns(["Reason", ">Nodes", ">per month"], byCode.Select(prices => new[] { prices.Key, Whole(prices.Count()), Monthly(prices.Sum()) }));
+        }
+    }
+
+    private void Warnings()
+    {
+        if (plan.Warnings.Count == 0)
+        {
+            return;
+        }
+
+        report.Heading($"Warnings ({Whole(plan.Warnings.Count)})");
+
+        // One of each kind comes first, so that a flood of one kind hides no other.
+        var mixed = plan.Warnings.GroupBy(warning => warning.Code).SelectMany(kind => kind.Index()).OrderBy(ranked => ranked.Index).Select(ranked => ranked.Item);
+        foreach (var warning in Shown(mixed, WarningsShown).GroupBy(warning => warning.Code).SelectMany(kind => kind))
+        {
+            report.Bullet(warning.Message);
+        }
+
+        Rest(plan.Warnings.Count, WarningsShown, "warning");
+    }
+
+    private void LargestBlockers()
+    {
+        if (Blockers.Of(plan) is not [_, ..] blockers)
+        {
+            return;
+        }
+
+        report.Heading("Blockers that hold the most money");
+        report.Columns(
+            [">per month", ">alone", ">Nodes", "Blocker"],
+            Shown(blockers, BlockersShown).Select(blocker => new[] { Monthly(blocker.Hourly), Monthly(blocker.HourlyAlone), Whole(blocker.Nodes), Describe(blocker) }));
+        report.Paragraph("A node counts under each of its blockers; \"alone\" counts the nodes that nothing else holds.");
+    }
+
+    private static string Describe(Blocker blocker) => blocker.Nodes == 1
+        ? blocker.Example.Message
+        : $"{blocker.Example.Workload ?? blocker.Example.Code}, as in: {blocker.Example.Message}";
+
+    private string Name(NodeRef node) => plan.Fleet.Clusters > 1 ? $"{node.Cluster}/{node.Node}" : node.Node;
+
+    private static string Source(PriceSource source) => source switch
+    {
+        PriceSource.Annotation => "annotation",
+        PriceSource.File => "price file",
+        PriceSource.Feed => "live feed",
+        PriceSource.List => "list price",
+        _ => "estimate",
+    };
+
+    private IEnumerable<T> Shown<T>(IEnumerable<T> rows, int limit) => everyRow ? rows : rows.Take(limit);
+
+    private void Rest(int count, int limit, string noun)
+    {
+        if (count > limit && !everyRow)
+        {
+            report.Paragraph($"... and {Count(count - limit, "more " + noun)}; -o json has them all");
+        }
+    }
+}

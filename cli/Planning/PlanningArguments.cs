@@ -1,0 +1,72 @@
+using System.CommandLine;
+using System.Globalization;
+using System.Numerics;
+using System.Text.Json;
+using Restow.Contracts;
+using Restow.Contracts.Plans;
+
+namespace Restow.Cli.Planning;
+
+/// <summary>The flags of every command that makes a plan. They are taken as text, so that no locale has a say in what a number means.</summary>
+internal sealed class PlanningArguments
+{
+    private readonly Option<string> _prices = Flag("--prices", "FILE", "Hourly prices: region,instance_type,hourly_price, or OpenCost's CSV.");
+    private readonly Option<string> _latency = Flag("--latency", "FILE", "Milliseconds between regions: from,to,ms, or a square matrix.");
+    private readonly Option<string> _solver = Flag("--solver", "auto|ilp|heuristic", "The best plan in the time given (default), a proven optimum, or the paper's greedy method.");
+    private readonly Option<string> _disruptionCost = Flag("--disruption-cost", "COST", "What one move, or one slot, must save an hour to be worth it. Default: 1% of the mean node price.");
+    private readonly Option<string> _timeLimit = Flag("--time-limit", "DURATION", "How long to search. Default: 10s.");
+    private readonly Option<string> _workLimit = Flag("--work-limit", "N", "Search for this much work in place of a time, so that a --seed repeats exactly.");
+    private readonly Option<string> _maxMoves = Flag("--max-moves", "N", "Move at most this many pods.");
+    private readonly Option<string> _maxSlots = Flag("--max-slots", "N", "Use at most this many slots. The pods of one slot move together.");
+    private readonly Option<string> _headroom = Flag("--headroom", "PERCENT", "The share of a target's CPU and memory that moves must leave free. Default: 0.");
+    private readonly Option<bool> _allowCollapse = new("--allow-collapse") { Description = "Let a workload that is on several nodes or zones end up on one." };
+    private readonly Option<string> _seed = Flag("--seed", "N", "The seed of the search. Default: 0.");
+
+    public void AddTo(Command command)
+    {
+        foreach (var option in (Option[])[_prices, _latency, _solver, _disruptionCost, _timeLimit, _workLimit, _maxMoves, _maxSlots, _headroom, _allowCollapse, _seed])
+        {
+            command.Options.Add(option);
+        }
+    }
+
+    public string? PricesPath(ParseResult arguments) => arguments.GetValue(_prices);
+
+    public string? LatencyPath(ParseResult arguments) => arguments.GetValue(_latency);
+
+    /// <exception cref="InputException">A value is unreadable or out of range.</exception>
+    public PlanningOptions Read(ParseResult arguments)
+    {
+        var defaults = new PlanningOptions();
+        var options = new PlanningOptions
+        {
+            Solver = Value(_solver, Solver, "auto, ilp or heuristic") ?? defaults.Solver,
+            DisruptionCost = Value(_disruptionCost, Fraction, "a number such as 0.05"),
+            TimeLimitSeconds = Value(_timeLimit, Durations.Parse, "a duration such as 500ms, 10s or 2m")?.TotalSeconds ?? defaults.TimeLimitSeconds,
+            WorkLimit = Value(_workLimit, Whole<long>, "a whole number"),
+            MaxMoves = Value(_maxMoves, Whole<int>, "a whole number"),
+            MaxSlots = Value(_maxSlots, Whole<int>, "a whole number"),
+            Headroom = Value(_headroom, text => Fraction(text.TrimEnd('%')), "a percentage such as 10") ?? defaults.Headroom,
+            AllowCollapse = arguments.GetValue(_allowCollapse),
+            Seed = Value(_seed, Whole<int>, "a whole number") ?? defaults.Seed,
+        };
+        var problems = options.Problems().Select(each => $"{FlagFor(each.Option)} {each.Problem}").ToList();
+        return problems.Count == 0 ? options : throw new InputException(string.Join("; ", problems));
+
+        T? Value<T>(Option<string> flag, Func<string, T?> parse, string expected)
+            where T : struct =>
+            arguments.GetValue(flag) is { } text ? parse(text) ?? throw new InputException($"{flag.Name} is \"{text}\"; expected {expected}") : null;
+    }
+
+    private static Option<string> Flag(string name, string value, string description) => new(name) { HelpName = value, Description = description };
+
+    private string FlagFor(string option) => option == "timeLimitSeconds" ? _timeLimit.Name : "--" + JsonNamingPolicy.KebabCaseLower.ConvertName(option);
+
+    private static SolverKind? Solver(string text) => text.All(char.IsAsciiLetter) && Enum.TryParse<SolverKind>(text, ignoreCase: true, out var solver) ? solver : null;
+
+    private static double? Fraction(string text) => double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) ? number : null;
+
+    private static T? Whole<T>(string text)
+        where T : struct, IBinaryInteger<T> =>
+        T.TryParse(text, NumberStyles.Integer, CultureInfo.InvariantCulture, out var number) ? number : null;
+}
