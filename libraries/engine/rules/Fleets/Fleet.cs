@@ -1,0 +1,74 @@
+using Restow.Contracts.Facts;
+using Restow.Contracts.Plans;
+
+namespace Restow.Rules.Fleets;
+
+/// <summary>A fleet's facts, joined up and numbered. Nodes and pods are in name order, so the order of the input decides nothing.</summary>
+internal sealed class Fleet
+{
+    private readonly Dictionary<string, Cluster> clustersByName = [];
+
+    /// <param name="runningPlan">The plan whose own cordons do not count against it.</param>
+    public Fleet(FleetFacts facts, Guid? runningPlan = null)
+    {
+        Now = facts.Now;
+        Resources = new ResourceTable(facts);
+        Regions = new RegionTable(facts);
+        foreach (var clusterFacts in facts.Clusters.OrderBy(cluster => cluster.Name, StringComparer.Ordinal))
+        {
+            var cluster = new Cluster(Clusters.Count, clusterFacts);
+            Clusters.Add(cluster);
+            clustersByName[cluster.Name] = cluster;
+            foreach (var fact in clusterFacts.Facts.OfType<NodeFact>().OrderBy(node => node.Name, StringComparer.Ordinal))
+            {
+                var node = new Node(Nodes.Count, cluster, fact, runningPlan)
+                {
+                    Region = Regions.IndexOf(fact.RegionIn(cluster.Name)),
+                    Allocatable = Resources.Vector(fact.Allocatable),
+                };
+                Nodes.Add(node);
+                cluster.Add(node);
+            }
+
+            AddPods(cluster);
+        }
+    }
+
+    public DateTimeOffset Now { get; }
+
+    public ResourceTable Resources { get; }
+
+    public RegionTable Regions { get; }
+
+    public List<Cluster> Clusters { get; } = [];
+
+    public List<Node> Nodes { get; } = [];
+
+    /// <summary>The pods that take room.</summary>
+    public List<Pod> Pods { get; } = [];
+
+    public Node? Find(NodeRef node) => clustersByName.GetValueOrDefault(node.Cluster)?.FindNode(node.Node);
+
+    public Pod? Find(Move move) => Find(move.From)?.Pods.Find(pod => pod.Name == move.Pod && pod.Namespace == move.Namespace);
+
+    private void AddPods(Cluster cluster)
+    {
+        var unfinished = cluster.Facts.Facts.OfType<PodFact>().Where(pod => !pod.IsFinished());
+        foreach (var fact in unfinished.OrderBy(pod => pod.Namespace, StringComparer.Ordinal).ThenBy(pod => pod.Name, StringComparer.Ordinal))
+        {
+            var deployment = cluster.DeploymentOf(fact);
+            if (!fact.Deleting)
+            {
+                deployment?.ActivePods.Add(fact);
+            }
+
+            if (fact.NodeName is not null && cluster.FindNode(fact.NodeName) is { } home)
+            {
+                var pod = new Pod(Pods.Count, fact, home, deployment, Resources.Vector(fact.Shape.Requests));
+                Pods.Add(pod);
+                home.Pods.Add(pod);
+                cluster.Copies.Add(pod.Running);
+            }
+        }
+    }
+}

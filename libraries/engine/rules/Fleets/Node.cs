@@ -1,0 +1,59 @@
+using Restow.Contracts.Facts;
+using Restow.Contracts.Plans;
+
+namespace Restow.Rules.Fleets;
+
+internal sealed class Node
+{
+    private const string CordonTaint = "node.kubernetes.io/unschedulable";
+
+    public Node(int index, Cluster cluster, NodeFact fact, Guid? runningPlan)
+    {
+        Index = index;
+        Cluster = cluster;
+        Fact = fact;
+        var cordonedBy = fact.Annotations.GetValueOrDefault(RestowAnnotations.CordonedBy);
+        var releasedBy = fact.Annotations.GetValueOrDefault(RestowAnnotations.ReleasedBy);
+        IsInOtherPlan = cordonedBy is not null && !IsRunning(cordonedBy);
+        IsGivenUp = releasedBy is not null && !IsRunning(releasedBy);
+        IsOpen = fact is { Ready: true, Unschedulable: false, Deleting: false } && cordonedBy is null && releasedBy is null;
+
+        // A plan's own cordons must not change the spread domains that it was made for.
+        Taints = IsRunning(cordonedBy) ? [.. fact.Taints.Where(taint => taint.Key != CordonTaint)] : fact.Taints;
+
+        bool IsRunning(string? plan) => Guid.TryParse(plan, out var id) && id == runningPlan;
+    }
+
+    public int Index { get; }
+
+    public Cluster Cluster { get; }
+
+    public NodeFact Fact { get; }
+
+    public required int Region { get; init; }
+
+    public required long[] Allocatable { get; init; }
+
+    public IReadOnlyList<Taint> Taints { get; }
+
+    /// <summary>It takes new pods.</summary>
+    public bool IsOpen { get; }
+
+    public bool IsInOtherPlan { get; }
+
+    /// <summary>An earlier plan released it and took the saving.</summary>
+    public bool IsGivenUp { get; }
+
+    /// <summary>The pods that take room on it today.</summary>
+    public List<Pod> Pods { get; } = [];
+
+    public string Name => Fact.Name;
+
+    public IReadOnlyDictionary<string, string> Labels => Fact.Labels;
+
+    public string? Os => Labels.GetValueOrDefault(WellKnownLabels.Os) ?? Labels.GetValueOrDefault("beta.kubernetes.io/os");
+
+    public NodeRef Ref => new(Cluster.Name, Name);
+
+    public override string ToString() => Name;
+}

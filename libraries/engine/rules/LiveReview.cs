@@ -1,0 +1,123 @@
+using Restow.Contracts.Facts;
+using Restow.Contracts.Plans;
+using Restow.Rules.Fleets;
+using Restow.Rules.Targets;
+
+namespace Restow.Rules;
+
+/// <summary>Shrinks what is left of a running plan until it holds on live state. It never adds or redirects a move.</summary>
+internal sealed class LiveReview
+{
+    private readonly RuleBook book;
+    private readonly Timeline timeline;
+    private readonly HashSet<NodeRef> release;
+    private readonly List<DroppedNode> dropped = [];
+
+    private LiveReview(RuleBook book, Timeline timeline, IEnumerable<NodeRef> release)
+    {
+        this.book = book;
+        this.timeline = timeline;
+        this.release = [.. release];
+    }
+
+    public static ReviewedSteps Review(FleetFacts live, PlanSteps remaining, PlanningOptions options, Guid planId)
+    {
+        var book = new RuleBook(live, options, planId);
+        var (timeline, refused) = Verifier.Replay(book, remaining);
+        var review = new LiveReview(book, timeline, remaining.Release);
+
+        // A pod that has gone by itself, or is going, needs no move and keeps no node.
+        foreach (var (move, fault) in refused.Where(each => book.Fleet.Find(each.Move) is { HoldsNode: true } pod && !timeline.Moves(pod)))
+        {
+            review.Drop(move.From, fault);
+        }
+
+        review.Mend();
+        if (review.dropped.Count > 0)
+        {
+            review.GiveUpNeedlessMoves();
+        }
+
+        var gone = refused.Select(each => each.Move).ToHashSet(ReferenceEqualityComparer.Instance);
+        var slots = remaining.Slots.Select(slot => new Slot([.. slot.Moves.Where(move => !gone.Contains(move) && timeline.Moves(book.Fleet.Find(move)!))]));
+        return new(new PlanSteps([.. slots.Where(slot => slot.Moves.Count > 0)], [.. remaining.Release.Where(review.release.Contains)]), review.dropped);
+    }
+
+    private void Drop(NodeRef node, Fault cause)
+    {
+        if (release.Remove(node))
+        {
+            dropped.Add(new DroppedNode(node, cause.Message));
+        }
+    }
+
+    private bool EmptiesNode(Pod pod) => release.Contains(pod.Home.Ref);
+
+    private void Mend()
+    {
+        foreach (var (node, fault) in Verifier.ReleaseFaults(book, timeline, [.. release]))
+        {
+            Drop(node, fault);
+        }
+
+        while (Verifier.Findings(book, timeline).ToList() is { Count: > 0 } findings)
+        {
+            // Moves that free no node any more may be all that is in the way.
+            if (dropped.Count > 0 && GiveUpNeedlessMoves())
+            {
+                continue;
+            }
+
+            foreach (var finding in findings.Where(finding => finding.Causes.All(timeline.Moves)))
+            {
+                var pod = finding.Causes.OrderBy(EmptiesNode).ThenByDescending(timeline.SlotOf).First();
+                timeline.Stay(pod);
+                Drop(pod.Home.Ref, finding.Fault);
+            }
+        }
+    }
+
+    /// <summary>Gives up each move that empties no released node, unless one that does needs its room or its company.</summary>
+    private bool GiveUpNeedlessMoves()
+    {
+        var arrivals = timeline.Movers.ToLookup(timeline.TargetOf);
+        var spare = timeline.Movers.Where(pod => !EmptiesNode(pod)).OrderByDescending(timeline.SlotOf).ToList();
+        var count = spare.Count;
+        while (spare.RemoveAll(pod => !timeline.Moves(pod) || TryGiveUp(pod, arrivals)) > 0)
+        {
+            // Giving up one move can make an earlier one needless.
+        }
+
+        return spare.Count < count;
+    }
+
+    /// <summary>Leaves the pod where it is, and with it the spare moves that make sense only together with its own.</summary>
+    private bool TryGiveUp(Pod first, ILookup<Node, Pod> arrivals)
+    {
+        List<(Pod Pod, Node Target, int Slot)> undone = [];
+        for (var next = first; next is not null;)
+        {
+            undone.Add((next, timeline.TargetOf(next), timeline.SlotOf(next)));
+            timeline.Stay(next);
+            var causes = undone.Select(each => Obstacle(each.Pod, arrivals)).FirstOrDefault(obstacle => obstacle is not null);
+            if (causes is null)
+            {
+                return true;
+            }
+
+            next = causes.FirstOrDefault(pod => !EmptiesNode(pod));
+        }
+
+        undone.ForEach(each => timeline.Move(each.Pod, each.Target, each.Slot));
+        return false;
+    }
+
+    /// <summary>The moves that do not hold while the pod stays; null if all do.</summary>
+    private IEnumerable<Pod>? Obstacle(Pod pod, ILookup<Node, Pod> arrivals)
+    {
+        var incoming = arrivals[pod.Home].Where(timeline.Moves);
+        return Room.FirstShortage(timeline, pod.Home, incoming, book.Options.Headroom) is not null ? incoming
+            : book.FirstBreach(timeline, pod.Index) is var (rule, breach) ? rule.Causes(timeline, breach)
+            : null;
+    }
+}

@@ -1,0 +1,70 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+using Restow.Contracts.Facts;
+using Restow.Rules.Fleets;
+
+namespace Restow.Rules.Mobility;
+
+/// <summary>Restow's own opt-out and those of other tools. A value that cannot be read counts as opting out.</summary>
+internal static partial class OptOuts
+{
+    private const string DoNotDisrupt = "karpenter.sh/do-not-disrupt";
+    private const string SafeToEvict = "cluster-autoscaler.kubernetes.io/safe-to-evict";
+    private const string ScaleDownDisabled = "cluster-autoscaler.kubernetes.io/scale-down-disabled";
+    private const string PreferNoEviction = "descheduler.alpha.kubernetes.io/prefer-no-eviction";
+    private const string RemovalDisabled = "autoscaling.cast.ai/removal-disabled";
+
+    /// <summary>The mark by which the node opts out, or null.</summary>
+    public static string? Of(NodeFact node) =>
+        Flag(node.Annotations, RestowAnnotations.Pinned) ?? Flag(node.Annotations, DoNotDisrupt) ?? Flag(node.Annotations, ScaleDownDisabled) ?? Removal(node);
+
+    /// <summary>The mark by which the pod, its workload or its namespace opts out, and where it is; or null.</summary>
+    public static string? Of(Pod pod, DateTimeOffset now) =>
+        OnWorkload(pod.Fact, pod.Fact.StartedAt, now)
+        ?? (pod.Controller is { } controller && OnWorkload(controller, pod.Fact.StartedAt, now) is { } mark ? $"{mark} on {controller.Key.Kind} {controller.Name}" : null)
+        ?? OnNamespace(pod.Home.Cluster, pod.Namespace);
+
+    /// <summary>The mark by which a Deployment refuses pods from other clusters, or null.</summary>
+    public static string? Of(Deployment deployment, PodTemplate template, DateTimeOffset now) =>
+        OnWorkload(deployment.Fact, DateTimeOffset.MinValue, now)
+        ?? OnWorkload(deployment.Fact with { Labels = template.Labels, Annotations = template.Annotations }, DateTimeOffset.MinValue, now)
+        ?? OnNamespace(deployment.Cluster, deployment.Fact.Namespace);
+
+    /// <summary>As in Karpenter, a DaemonSet's pod or a static pod can keep its node by a mark of its own.</summary>
+    public static string? OfNodeAgent(PodFact pod, DateTimeOffset now) => Flag(pod.Annotations, RestowAnnotations.Pinned) ?? Disruption(pod, pod.StartedAt, now);
+
+    private static string? OnNamespace(Cluster cluster, string name) =>
+        cluster.FindNamespace(name) is { } fact && Flag(fact.Annotations, RestowAnnotations.Pinned) is { } mark ? $"{mark} on Namespace {name}" : null;
+
+    private static string? OnWorkload(Fact fact, DateTimeOffset? started, DateTimeOffset now) =>
+        Flag(fact.Annotations, RestowAnnotations.Pinned)
+        ?? Disruption(fact, started, now)
+        ?? (fact.Annotations.TryGetValue(SafeToEvict, out var safe) && safe != "true" ? $"{SafeToEvict}={safe}" : null)
+        ?? (fact.Annotations.ContainsKey(PreferNoEviction) ? PreferNoEviction : null)
+        ?? Removal(fact);
+
+    private static string? Removal(Fact fact) => Flag(fact.Annotations, RemovalDisabled) ?? Flag(fact.Labels, RemovalDisabled);
+
+    private static string? Flag(IReadOnlyDictionary<string, string> marks, string key) =>
+        marks.TryGetValue(key, out var value) && value != "false" ? $"{key}={value}" : null;
+
+    private static string? Disruption(Fact fact, DateTimeOffset? started, DateTimeOffset now) =>
+        Flag(fact.Annotations, DoNotDisrupt) is { } mark && !((now - started)?.TotalSeconds >= Seconds(fact.Annotations[DoNotDisrupt])) ? mark : null;
+
+    /// <summary>Reads one of Go's durations, such as <c>1h30m</c>.</summary>
+    private static double? Seconds(string text) =>
+        GoDuration().Match(text) is { Success: true } match
+            ? match.Groups["number"].Captures.Zip(match.Groups["unit"].Captures).Sum(part => double.Parse(part.First.Value, CultureInfo.InvariantCulture) * part.Second.Value switch
+            {
+                "h" => 3600,
+                "m" => 60,
+                "s" => 1,
+                "ms" => 1e-3,
+                "ns" => 1e-9,
+                _ => 1e-6,
+            })
+            : null;
+
+    [GeneratedRegex(@"^\+?(?:(?<number>[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?<unit>ns|us|µs|ms|s|m|h))+\z")]
+    private static partial Regex GoDuration();
+}

@@ -1,0 +1,123 @@
+using Restow.Contracts.Facts;
+using Restow.Rules.Fleets;
+using Restow.Rules.Matching;
+
+namespace Restow.Rules.Mobility;
+
+/// <summary>Why a pod may not move. Lasting causes come before passing ones, so that the reason shown is the one to act on.</summary>
+internal sealed class Pins(Fleet fleet, Workloads workloads)
+{
+    private readonly Dictionary<Deployment, Fault?> unsettled = [];
+
+    /// <summary>The message follows the pod's name.</summary>
+    public Fault? Of(Pod pod)
+    {
+        if (pod.Fact.Deleting)
+        {
+            return new("Terminating", "is terminating");
+        }
+
+        if (pod.Deployment is not { Current: { } replicaSet } deployment || !pod.HoldsNode)
+        {
+            return OfOwner(pod);
+        }
+
+        return AnnotationProblems.Of(pod, workloads)
+            ?? (OptOuts.Of(pod, fleet.Now) is { } mark ? new Fault("OptOut", $"opts out with {mark}") : null)
+            ?? OfStrategy(deployment.Fact)
+            ?? ShapePins.Of(pod.Fact.Shape, deployment)
+            ?? OfBudgets(pod)
+            ?? OfServices(deployment, pod.Fact.Labels, replicaSet.Template)
+            ?? (pod.Fact is { Ready: true, Phase: "Running" } ? null : new Fault("NotReady", "is not Ready"))
+            ?? OfState(deployment)
+            ?? ShapePins.Of(replicaSet.Template.Shape, deployment)
+            ?? (replicaSet.Template.Labels.IsSubsetOf(pod.Fact.Labels) ? null : new Fault("LabelsChanged", "has labels that differ from its template's, so a replacement would not be its equal"))
+            ?? (NodeHolds.ShieldsPods(pod.Home) ? new Fault("NodeLeftAlone", $"is on {pod.Home}, which Restow leaves alone") : null);
+    }
+
+    /// <summary>Why a Deployment cannot take a pod from another cluster, as words that follow the name of a pod that it would own.</summary>
+    public Fault? OfTarget(Deployment deployment) =>
+        deployment.Current is not { Template: var template }
+            ? new("MissingOwner", "has no ReplicaSet to be built from")
+            : (OptOuts.Of(deployment, template, fleet.Now) is { } mark ? new Fault("OptOut", $"opts out with {mark}") : null)
+                ?? OfStrategy(deployment.Fact)
+                ?? ShapePins.Of(template.Shape, deployment)
+                ?? OfServices(deployment, template.Labels, template)
+                ?? OfState(deployment);
+
+    private static Fault OfOwner(Pod pod) => pod.Fact.Owner switch
+    {
+        { Kind: "DaemonSet" or "StatefulSet" or "Job" } owner => new(owner.Kind, $"belongs to a {owner.Kind}"),
+        _ when !pod.HoldsNode => new("StaticPod", "is a static pod"),
+        null => new("BarePod", "has no controller, so nothing could replace it"),
+        { Kind: "ReplicaSet" } owner => pod.Controller switch
+        {
+            null => new("MissingOwner", $"belongs to ReplicaSet {owner.Name}, which is not in the input"),
+            { Owner: { Kind: "Deployment" } parent } => new("MissingOwner", $"belongs to Deployment {parent.Name}, which is not in the input"),
+            { Owner: { } parent } => new("UnknownOwner", $"belongs to {parent.Kind} {parent.Name}, not to a Deployment"),
+            _ => new("UnknownOwner", $"belongs to ReplicaSet {owner.Name}, which no Deployment owns"),
+        },
+        var owner => new("UnknownOwner", $"belongs to {owner.Kind} {owner.Name}, not to a Deployment"),
+    };
+
+    private static Fault? OfStrategy(DeploymentFact deployment) =>
+        deployment.Strategy != "RollingUpdate" ? new("Recreate", $"belongs to a Deployment with the {deployment.Strategy} strategy, which allows no second pod")
+        : IsZero(deployment.MaxSurge) ? new("NoSurge", "belongs to a Deployment with maxSurge 0, which allows no second pod")
+        : null;
+
+    private static Fault? OfBudgets(Pod pod) =>
+        pod.Home.Cluster.Budgets[pod.Namespace]
+            .FirstOrDefault(budget => (IsZero(budget.MaxUnavailable) || budget.MinAvailable == "100%") && budget.Selector.Selects(pod.Fact.Labels) != false) is { } strict
+            ? new("DisruptionBudget", $"is under PodDisruptionBudget {strict.Name}, which forbids all disruption")
+            : null;
+
+    /// <summary>Every Service that selects the old pod must select its replacement before the old pod goes.</summary>
+    private static Fault? OfServices(Deployment deployment, IReadOnlyDictionary<string, string> labels, PodTemplate template)
+    {
+        foreach (var service in deployment.Cluster.Services[deployment.Fact.Namespace])
+        {
+            foreach (var key in service.Selector.Keys)
+            {
+                if ((key == WellKnownLabels.PodTemplateHash || !template.Labels.ContainsKey(key)) && service.Selector.IsSubsetOf(labels))
+                {
+                    return new("ServiceSelector", $"is selected by Service {service.Name} through the label {key}, which a replacement would lack");
+                }
+            }
+        }
+
+        return null;
+    }
+
+    private static bool IsZero(string? amount) => amount?.TrimEnd('%') is { Length: > 0 } digits && digits.All(digit => digit == '0');
+
+    private static Fault? Unsettled(Deployment deployment)
+    {
+        var current = deployment.Current!;
+        if (deployment.Fact.Deleting || current.Deleting)
+        {
+            return new("Terminating", "belongs to a Deployment that is being deleted");
+        }
+
+        if (deployment.Fact.Paused)
+        {
+            return new("Paused", "belongs to a paused Deployment");
+        }
+
+        if (deployment.Fact.RollingOut || deployment.ActivePods.Exists(pod => pod.Owner!.Name != current.Name))
+        {
+            return new("RollingOut", "belongs to a Deployment that is rolling out");
+        }
+
+        // On adopting a replacement, the ReplicaSet would delete the unready pod, or none, in place of the old one.
+        if (deployment.ActivePods.Find(pod => !pod.Ready) is { } unready)
+        {
+            return new("UnreadySibling", $"has a sibling, {unready.Name}, that is not Ready");
+        }
+
+        return deployment.ActivePods.Count < current.Replicas
+            ? new("UnreadySibling", $"belongs to a Deployment that has only {deployment.ActivePods.Count} of its {current.Replicas} pods")
+            : null;
+    }
+
+    private Fault? OfState(Deployment deployment) => unsettled.TryGetValue(deployment, out var known) ? known : unsettled[deployment] = Unsettled(deployment);
+}

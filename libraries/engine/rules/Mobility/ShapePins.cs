@@ -1,0 +1,67 @@
+using Restow.Contracts.Facts;
+using Restow.Rules.Fleets;
+using Restow.Rules.Matching;
+
+namespace Restow.Rules.Mobility;
+
+/// <summary>What in a pod's spec ties it to its node, or cannot be judged.</summary>
+internal static class ShapePins
+{
+    public static Fault? Of(PodShape shape, Deployment deployment) => shape switch
+    {
+        { HasResourceClaims: true } => new("ResourceClaim", "has a resource claim, which only the scheduler can allocate"),
+        { HasSchedulingGates: true } => new("SchedulingGate", "has a scheduling gate, which Restow must not bypass"),
+        { FixedNode: { } node } => new("FixedNode", $"is tied to {node} by the nodeName in its template"),
+        { SchedulerName: { } scheduler and not "default-scheduler" } => new("ForeignScheduler", $"is placed by the scheduler {scheduler}, whose rules Restow does not know"),
+        _ => OfVolumes(shape, deployment.Cluster, deployment.Fact.Namespace) ?? OfOperators(shape),
+    };
+
+    public static Fault? OfVolumes(PodShape shape, Cluster cluster, string @namespace) =>
+        shape.Volumes.Count == 0 ? null : shape.Volumes.Select(volume => OfVolume(volume, cluster, @namespace)).FirstOrDefault(pin => pin is not null);
+
+    private static Fault? OfVolume(PodVolume volume, Cluster cluster, string @namespace) => volume.Type switch
+    {
+        "persistentVolumeClaim" => OfClaim(volume.Claim, cluster, @namespace),
+        "hostPath" => new("HostPath", $"mounts the hostPath volume {volume.Name}"),
+
+        // Its claim would wait for the scheduler to choose a node.
+        "ephemeral" => new("EphemeralVolume", $"has the ephemeral volume {volume.Name}, which only the scheduler can provision"),
+        "csi" or "nfs" or "cephfs" or "glusterfs" or "azureFile" => null,
+        _ => new("UnknownVolume", $"mounts the {volume.Type} volume {volume.Name}, which two nodes may not be able to share"),
+    };
+
+    private static Fault? OfClaim(string? name, Cluster cluster, string @namespace)
+    {
+        if (cluster.FindClaim(@namespace, name) is not { Deleting: false } claim)
+        {
+            return new("MissingClaim", $"mounts the claim {name}, which is not in the input or is being deleted");
+        }
+
+        if (!claim.AccessModes.Any(mode => mode is "ReadWriteMany" or "ReadOnlyMany"))
+        {
+            return new("SingleWriterVolume", $"mounts the claim {name}, which only one node can attach");
+        }
+
+        return cluster.FindVolume(claim) switch
+        {
+            null => new("MissingVolume", $"mounts the claim {name}, whose volume is not bound or not in the input"),
+            { Type: "local" or "hostPath" } => new("LocalVolume", $"mounts the claim {name}, whose data is on its node"),
+            _ => null,
+        };
+    }
+
+    private static Fault? OfOperators(PodShape shape)
+    {
+        if (shape is { NodeAffinity: null, Affinity.Count: 0, AntiAffinity.Count: 0, Spread.Count: 0 })
+        {
+            return null;
+        }
+
+        var unknown = shape.Affinity.Concat(shape.AntiAffinity).SelectMany(term => new[] { term.Selector, term.NamespaceSelector })
+            .Concat(shape.Spread.Select(spread => spread.Selector))
+            .SelectMany(selector => selector?.Requirements ?? [])
+            .Concat((shape.NodeAffinity ?? []).SelectMany(term => term.Labels.Concat(term.Fields)))
+            .FirstOrDefault(requirement => requirement.IsMetBy(null) is null);
+        return unknown is null ? null : new("UnknownOperator", $"has a placement rule with the operator {unknown.Operator}, which Restow does not know");
+    }
+}

@@ -1,0 +1,61 @@
+using Restow.Contracts.Facts;
+using Restow.Rules.Fleets;
+using Restow.Rules.Matching;
+using Restow.Rules.Mobility;
+using Restow.Rules.Relations;
+
+namespace Restow.Rules;
+
+/// <summary>The scheduler's filters, for pods that are about to be created with their node already set.</summary>
+internal static class PlacementCheck
+{
+    /// <param name="candidates">All the pods that a slot still has to create in the cluster, as a dry run returned them.</param>
+    /// <returns>Empty if they can all start together.</returns>
+    public static IReadOnlyList<Fault> Check(ClusterFacts live, IReadOnlyList<PodFact> candidates)
+    {
+        var keys = candidates.Select(candidate => candidate.Key).ToHashSet();
+        var fleet = new Fleet(new FleetFacts([live with { Facts = [.. live.Facts.Where(fact => !keys.Contains(fact.Key)), .. candidates] }], default));
+        var cluster = fleet.Clusters[0];
+        var timeline = new Timeline(fleet);
+        var arrivals = fleet.Pods.Where(pod => keys.Contains(pod.Fact.Key)).Select(pod => AsArrival(pod, timeline)).ToList();
+        var index = new LabelIndex(cluster);
+        var rules = ExclusionRule.OfHostPorts(cluster).Concat(ExclusionRule.OfAntiAffinity(cluster, index)).Concat(AttachRule.Of(cluster));
+        return
+        [
+            .. candidates.Where(pod => cluster.FindNode(pod.NodeName ?? "") is null)
+                .Select(pod => new Fault("UnknownNode", $"{pod.Namespace}/{pod.Name} cannot go to {pod.NodeName}, which is not in {live.Name}")),
+            .. arrivals.Select(arrival => OwnFault(arrival) ?? AffinityFault(arrival, index)).OfType<Fault>(),
+            .. Verifier.RoomFindings(timeline, headroom: 0).Concat(Verifier.RuleFindings(timeline, rules)).Select(finding => finding.Fault),
+        ];
+    }
+
+    /// <summary>Turns a pod that was read as running into one that starts in the first slot and replaces nothing.</summary>
+    private static PodCopy AsArrival(Pod pod, Timeline timeline)
+    {
+        var (cluster, shape) = (pod.Home.Cluster, pod.Fact.Shape);
+        var arrival = new PodCopy(pod, cluster, pod.Fact.Labels, shape, pod.Running.Size) { Filter = Replacements.FilterOf(cluster, pod.Namespace, [shape], shape.Os) };
+        pod.Replacements = [arrival];
+        pod.Home.Pods.Remove(pod);
+        cluster.Copies[cluster.Copies.IndexOf(pod.Running)] = arrival;
+        timeline.Move(pod, pod.Home, 1);
+        return arrival;
+    }
+
+    private static Fault? OwnFault(PodCopy arrival)
+    {
+        var pod = arrival.Pod;
+        return arrival.Filter!.Refusal(pod.Home) is { } refusal ? refusal with { Message = $"{pod} cannot go to {pod.Home}, which {refusal.Message}" }
+            : ShapePins.OfVolumes(arrival.Shape, arrival.Cluster, pod.Namespace) is { } pin ? pin with { Message = $"{pod} {pin.Message}" }
+            : null;
+    }
+
+    /// <summary>A pod that matches its own terms passes: which of the pods that it could join are about to go is for the verifier to judge.</summary>
+    private static Fault? AffinityFault(PodCopy arrival, LabelIndex index)
+    {
+        var terms = AffinityRule.TermsOf(arrival);
+        var node = arrival.Pod.Home;
+        var unmet = Array.Find(terms, term => !node.Labels.TryGetValue(term.TopologyKey, out var domain) || !index.Candidates(term.Selector).Any(anchor =>
+            !anchor.Pod.Fact.Deleting && anchor.Pod.Home.Labels.GetValueOrDefault(term.TopologyKey) == domain && AffinityRule.MatchesAll(terms, anchor)));
+        return unmet is null ? null : new("PodAffinity", $"{arrival.Pod} on {node} would have none of the pods that it requires in the same {unmet.TopologyKey}");
+    }
+}

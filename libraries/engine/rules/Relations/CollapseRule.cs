@@ -1,0 +1,52 @@
+using Restow.Rules.Fleets;
+using Restow.Rules.Mobility;
+
+namespace Restow.Rules.Relations;
+
+/// <summary>A workload that is on several nodes, or in several zones, stays on at least two.</summary>
+internal sealed class CollapseRule(string domainName, Topology topology, List<Pod> replicas) : GroupRule(replicas)
+{
+    public Topology Topology => topology;
+
+    public IReadOnlyList<Pod> Replicas => replicas;
+
+    public static IEnumerable<Rule> Of(Fleet fleet, Workloads workloads)
+    {
+        var nodes = new Topology(fleet.Nodes, node => node);
+        var zones = new Topology(fleet.Nodes, node => (node.Region, node.Fact.Zone()));
+        foreach (var workload in workloads.All.Where(pods => pods.Count > 1))
+        {
+            // A namesake in another cluster is no stand-in for a workload that is not portable, such as each cluster's DNS.
+            var local = workload.GroupBy(pod => pod.Deployment).Select(pods => pods.ToList())
+                .Where(pods => pods.Count > 1 && pods.Count < workload.Count && !pods.Exists(Replacements.IsPortable));
+            foreach (var replicas in local.Prepend(workload))
+            {
+                yield return new CollapseRule("node", nodes, replicas);
+                if (zones.Count > 1)
+                {
+                    yield return new CollapseRule("zone", zones, replicas);
+                }
+            }
+        }
+    }
+
+    public bool IsSpreadAfter(Timeline timeline, int slot)
+    {
+        var first = topology[timeline.NodeAfter(replicas[0], slot).Index];
+        foreach (var replica in replicas)
+        {
+            if (topology[timeline.NodeAfter(replica, slot).Index] != first)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    public override Fault Explain(Timeline timeline, Breach breach) =>
+        new("Collapse", $"all {replicas.Count} pods of {breach.Pod.Namespace}/{breach.Pod.Workload} would share one {domainName} (--allow-collapse permits that)");
+
+    protected override Breach? CheckSlot(Timeline timeline, int slot, Pod mover) =>
+        !IsSpreadAfter(timeline, slot) && IsSpreadAfter(timeline, slot - 1) ? new Breach(slot, mover) : null;
+}

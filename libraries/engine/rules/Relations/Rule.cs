@@ -1,0 +1,29 @@
+using Restow.Rules.Fleets;
+
+namespace Restow.Rules.Relations;
+
+/// <summary>The slot in which a rule breaks and, where two pods break it between them, those two.</summary>
+internal readonly record struct Breach(int Slot, Pod Pod, Pod? Other = null);
+
+/// <summary>
+/// A rule that ties the moves of several pods together. It has no state, so threads can share it.
+/// What must hold after a slot is judged against the state just before that slot. A check on live state in mid-plan,
+/// which knows nothing of the start, then comes to the same result as the check when the plan was made.
+/// </summary>
+internal abstract class Rule(IEnumerable<Pod> pods)
+{
+    /// <summary>The movable pods that it concerns.</summary>
+    public Pod[] Pods { get; } = [.. pods.Where(pod => pod.CanMove).Distinct()];
+
+    /// <summary>If not, <see cref="Check"/> judges the whole rule, whichever pod it is given.</summary>
+    public virtual bool IsCheckedByPod => false;
+
+    /// <summary>A breach, in any slot, that the pod's moving or staying has a part in.</summary>
+    public abstract Breach? Check(Timeline timeline, Pod pod);
+
+    public abstract Fault Explain(Timeline timeline, Breach breach);
+
+    /// <summary>The moves that bring the breach about. There is at least one.</summary>
+    public virtual IEnumerable<Pod> Causes(Timeline timeline, Breach breach) =>
+        (breach.Other is null ? Pods : [breach.Pod, breach.Other]).Where(pod => timeline.SlotOf(pod) == breach.Slot);
+}

@@ -1,0 +1,97 @@
+using Restow.Contracts.Facts;
+using Restow.Contracts.Plans;
+using Restow.Rules.Fleets;
+using Restow.Rules.Matching;
+using Restow.Rules.Mobility;
+using Restow.Rules.Relations;
+
+namespace Restow.Rules;
+
+/// <summary>Every rule as it applies to one fleet. The verifier and the solvers all read it, and it does not change once built.</summary>
+internal sealed class RuleBook
+{
+    private readonly Replacements replacements;
+    private readonly Rule[][] rulesByPod;
+    private readonly Fault?[] holds;
+
+    /// <param name="runningPlan">The plan whose own cordons do not count against it.</param>
+    public RuleBook(FleetFacts facts, PlanningOptions options, Guid? runningPlan = null)
+    {
+        Options = options;
+        Fleet = new Fleet(facts, runningPlan);
+        Workloads = new Workloads(Fleet);
+        holds = [.. Fleet.Nodes.Select(node => NodeHolds.Of(node, Fleet.Now))];
+        var pins = new Pins(Fleet, Workloads);
+        replacements = new Replacements(Fleet, pins);
+        foreach (var pod in Fleet.Pods)
+        {
+            pod.Pin = pins.Of(pod);
+            pod.Replacements = pod.Pin is null ? replacements.Of(pod) : [];
+            foreach (var replacement in pod.Replacements)
+            {
+                replacement.Cluster.Copies.Add(replacement);
+            }
+        }
+
+        Rules = [.. AllRules().Where(rule => rule.Pods.Length > 0)];
+        var byPod = Rules.SelectMany(rule => rule.Pods, (rule, pod) => (rule, pod)).ToLookup(each => each.pod, each => each.rule);
+        rulesByPod = [.. Fleet.Pods.Select(pod => byPod[pod].ToArray())];
+    }
+
+    public PlanningOptions Options { get; }
+
+    public Fleet Fleet { get; }
+
+    public Workloads Workloads { get; }
+
+    public IReadOnlyList<Rule> Rules { get; }
+
+    public Rule[] RulesOf(int pod) => rulesByPod[pod];
+
+    /// <summary>Why the node is never released, whatever moves.</summary>
+    public Fault? HoldOn(Node node) => holds[node.Index];
+
+    /// <summary>Why the pod may never go to the node, whatever else moves.</summary>
+    public Fault? Refusal(Pod pod, Node node)
+    {
+        if (pod.ReplacementIn(node.Cluster) is not { } replacement)
+        {
+            var cause = pod.Pin ?? replacements.Barrier(pod, node.Cluster)!;
+            return cause with { Message = $"{pod} {cause.Message}" };
+        }
+
+        var refusal = node == pod.Home ? new Fault("SameNode", "is where it runs") : replacement.Filter!.Refusal(node);
+        return refusal is null ? null : refusal with { Message = $"{pod} cannot go to {node}, which {refusal.Message}" };
+    }
+
+    /// <summary>The first rule between pods that the pod's moving or staying helps to break.</summary>
+    public (Rule Rule, Breach Breach)? FirstBreach(Timeline timeline, int pod)
+    {
+        foreach (var rule in rulesByPod[pod])
+        {
+            if (rule.Check(timeline, Fleet.Pods[pod]) is { } breach)
+            {
+                return (rule, breach);
+            }
+        }
+
+        return null;
+    }
+
+    private static IEnumerable<Rule> RulesIn(Cluster cluster)
+    {
+        var index = new LabelIndex(cluster);
+        return
+        [
+            .. ExclusionRule.OfHostPorts(cluster),
+            .. ExclusionRule.OfAntiAffinity(cluster, index),
+            .. AttachRule.Of(cluster),
+            .. AffinityRule.Of(cluster, index),
+            .. SpreadRule.Of(cluster, index),
+            .. QuotaRule.Of(cluster),
+        ];
+    }
+
+    private IEnumerable<Rule> AllRules() =>
+        [.. LatencyRule.Of(Fleet, Workloads), .. Fleet.Clusters.SelectMany(RulesIn), .. Options.AllowCollapse ? [] : CollapseRule.Of(Fleet, Workloads)];
+}
