@@ -1,0 +1,18 @@
+namespace Restow.Simulator;
+
+internal sealed record SimulatorOptions
+{
+    /// <summary>From a pod's admission until it is Ready.</summary>
+    public TimeSpan StartDelay { get; init; } = TimeSpan.FromMilliseconds(5);
+
+    /// <summary>From a pod's deletion until it is gone and its room is free.</summary>
+    public TimeSpan StopDelay { get; init; } = TimeSpan.FromMilliseconds(5);
+
+    /// <summary>How long a node is cordoned and empty before an autoscaler removes it. Null means no autoscaler.</summary>
+    public TimeSpan? AutoscalerDelay { get; init; }
+
+    public TimeSpan BookmarkInterval { get; init; } = TimeSpan.FromSeconds(1);
+
+    /// <summary>How soon a ReplicaSet tries again after admission has refused its pod.</summary>
+    public TimeSpan RetryDelay { get; init; } = TimeSpan.FromMilliseconds(100);
+}
