@@ -1,0 +1,12 @@
+using Restow.Solvers.Problems;
+
+namespace Restow.Solvers;
+
+internal interface ISolver
+{
+    /// <summary>The best plan found before the budget ends, which may be one with no move.</summary>
+    SolverResult Solve(Problem problem, Budget budget);
+}
+
+/// <param name="Optimal">No valid plan, of any number of slots, has a lower objective.</param>
+internal sealed record SolverResult(Solution Solution, bool Optimal);

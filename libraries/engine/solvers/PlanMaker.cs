@@ -1,0 +1,78 @@
+using Restow.Contracts;
+using Restow.Contracts.Facts;
+using Restow.Contracts.Plans;
+using Restow.Rules;
+using Restow.Solvers.Bounds;
+using Restow.Solvers.Problems;
+using Restow.Solvers.Reference;
+using Restow.Solvers.Reports;
+
+namespace Restow.Solvers;
+
+internal static class PlanMaker
+{
+    private const int FrontierSteps = 6;
+
+    /// <summary>A plan that has passed the verifier. Cancelling gives the best plan so far.</summary>
+    /// <exception cref="InputException">An option is out of range, a node has no price, or the fleet is too large for <c>ilp</c>.</exception>
+    public static Plan Make(FleetFacts fleet, PlanningOptions options, CancellationToken cancellation)
+    {
+        var budget = new Budget(options, cancellation);
+        return Make(fleet, Prepare(fleet, options), budget);
+    }
+
+    /// <summary>Plans over a range of α, by rising α, of which none has both more moves and less saving than another. They share the time limit.</summary>
+    public static IReadOnlyList<FrontierPoint> Frontier(FleetFacts fleet, PlanningOptions options, CancellationToken cancellation)
+    {
+        var budget = new Budget(options, cancellation);
+        var problem = Prepare(fleet, options);
+        var first = Make(fleet, problem, budget.Share(0.3));
+
+        // The plan changes where α passes what a released node saves for each of its pods.
+        var turns = first.Release.Select(node => problem.Fleet.Find(new NodeRef(node.Cluster, node.Node))!)
+            .Where(node => problem.MovableOn(node).Length > 0).Select(node => problem.PriceOf(node) / problem.MovableOn(node).Length).Order().ToList();
+        var alphas = Enumerable.Range(0, turns.Count == 0 ? 0 : FrontierSteps).Select(step => 1.001 * turns[step * turns.Count / FrontierSteps])
+            .Append(problem.Alpha / 10).Select(Tidy).Distinct().ToList();
+        List<FrontierPoint> points = [new(problem.Alpha, first)];
+        for (var left = alphas.Count; left > 0 && !cancellation.IsCancellationRequested; left--)
+        {
+            points.Add(new(alphas[^left], Make(fleet, problem.WithAlpha(alphas[^left]), budget.Share(1.0 / left))));
+        }
+
+        var ranked = points.OrderBy(point => point.Plan.Slots.Sum(slot => slot.Moves.Count)).ThenBy(point => point.Plan.Cost.After).ToList();
+        return [.. ranked.Where((point, index) => ranked.Take(index).All(fewer => point.Plan.Cost.After < fewer.Plan.Cost.After)).OrderBy(point => point.DisruptionCost)];
+    }
+
+    private static Problem Prepare(FleetFacts fleet, PlanningOptions options) =>
+        options.Problems().FirstOrDefault() is ({ } option, var fault)
+            ? throw new InputException($"The option {option} {fault}.")
+            : new Problem(new RuleBook(fleet, options));
+
+    private static Plan Make(FleetFacts fleet, Problem problem, Budget budget)
+    {
+        var bounds = new LowerBounds(problem, budget.Share(0.2));
+        var (solution, optimal) = new PaperHeuristic().Solve(problem, budget);
+        var report = new SolverReport("heuristic", Math.Round(budget.SecondsSpent, 3), Tidy(solution.Objective), optimal || bounds.Proves(solution));
+
+        var steps = solution.ToSteps();
+        if (Verifier.Check(problem.Book, steps) is [var first, ..])
+        {
+            throw new InvalidOperationException($"The {report.Name} solver made a plan that the verifier refuses. {first}");
+        }
+
+        var reasons = new KeptReasons(problem, solution);
+        return new Plan
+        {
+            Fleet = new(problem.Fleet.Clusters.Count, problem.Fleet.Nodes.Count, problem.Fleet.Pods.Count),
+            Cost = new(Tidy(problem.Billed.Sum(problem.PriceOf)), Tidy(solution.Cost), Tidy(bounds.Cost)),
+            Solver = report,
+            Slots = steps.Slots,
+            Release = [.. solution.Released.Select(node => new ReleasedNode(node.Cluster.Name, node.Name, problem.PriceOf(node), problem.PriceSourceOf(node)))],
+            Kept = [.. solution.Kept.Select(node => new KeptNode(node.Cluster.Name, node.Name, problem.PriceOf(node), problem.PriceSourceOf(node), reasons.Of(node)))],
+            Warnings = [.. fleet.Warnings, .. PlanWarnings.Of(problem.Book)],
+        };
+    }
+
+    /// <summary>Drops the noise that adding up prices leaves in the last digits.</summary>
+    private static double Tidy(double cost) => Math.Round(cost, 9);
+}

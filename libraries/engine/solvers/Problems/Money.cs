@@ -1,0 +1,25 @@
+namespace Restow.Solvers.Problems;
+
+/// <summary>Hourly costs as the whole numbers that CP-SAT needs. Amounts are rounded down, so a bound stays true.</summary>
+internal sealed class Money
+{
+    private const double LargestTotal = 1e13;
+
+    private readonly double scale;
+    private readonly int terms;
+
+    public Money(Problem problem)
+    {
+        terms = problem.Billed.Length + (2 * problem.Movable.Length);
+        var total = problem.Billed.Sum(problem.PriceOf) + (problem.Alpha * (terms + 1));
+        scale = Math.Pow(10, Math.Min(12, Math.Floor(Math.Log10(LargestTotal / total))));
+    }
+
+    /// <summary>The most by which rounding can lower a plan's objective.</summary>
+    public double Error => terms / scale;
+
+    // The nudge keeps 0.29 from becoming 0.28999….
+    public long Units(double hourly) => (long)Math.Floor(hourly * scale * (1 + 1e-15));
+
+    public double Hourly(double units) => units / scale;
+}

@@ -1,0 +1,145 @@
+using Restow.Contracts;
+using Restow.Contracts.Facts;
+using Restow.Rules;
+using Restow.Rules.Fleets;
+using Restow.Rules.Relations;
+using Restow.Rules.Targets;
+
+namespace Restow.Solvers.Problems;
+
+/// <summary>What all solvers start from: the rules, the prices, and what can be seen not to move before any search.</summary>
+internal sealed class Problem
+{
+    private const double DefaultDisruptionShare = 0.01;
+
+    private readonly NodePrice[] prices;
+    private readonly Reach?[] reaches;
+    private readonly long[][] freeToday;
+    private readonly long[][] freeOfMovable;
+    private readonly Pod[][] movableOn;
+    private readonly bool[] held;
+
+    public Problem(RuleBook book)
+    {
+        Book = book;
+        Fleet = book.Fleet;
+        prices = [.. Fleet.Nodes.Select(PriceFactOf)];
+        Billed = [.. Fleet.Nodes.Where(node => !node.IsGivenUp)];
+        Alpha = book.Options.DisruptionCost ?? DefaultDisruptionShare * Billed.Select(PriceOf).DefaultIfEmpty().Average();
+        freeToday = [.. Fleet.Nodes.Select(node => Free(node, node.Pods))];
+        freeOfMovable = [.. Fleet.Nodes.Select(node => Free(node, node.Pods.Where(pod => !pod.CanMove)))];
+        reaches = FindReaches();
+
+        var scratch = new Timeline(Fleet);
+        Movable = [.. Fleet.Pods.Where(pod => pod.CanMove && MaxMoves > 0 && MaxSlots > 0 && ReachOf(pod).Nodes.Any(node => CanEverGo(pod, Fleet.Nodes[node], scratch)))];
+        var byHome = Movable.ToLookup(pod => pod.Home);
+        movableOn = [.. Fleet.Nodes.Select(node => byHome[node].ToArray())];
+        freeOfMovable = [.. Fleet.Nodes.Select(node => Free(node, node.Pods.Except(MovableOn(node))))];
+        held = [.. Fleet.Nodes.Select(node => book.HoldOn(node) is not null || node.Pods.Count(pod => pod.HoldsNode) > Math.Min(MovableOn(node).Length, MaxMoves))];
+        Scarce = ScarceResources.Of(this);
+    }
+
+    public RuleBook Book { get; }
+
+    public Fleet Fleet { get; }
+
+    /// <summary>What a move or a slot costs.</summary>
+    public double Alpha { get; private set; }
+
+    public int MaxMoves => Book.Options.MaxMoves ?? int.MaxValue;
+
+    public int MaxSlots => Book.Options.MaxSlots ?? int.MaxValue;
+
+    /// <summary>The nodes whose price counts: all but those that an earlier plan released.</summary>
+    public Node[] Billed { get; }
+
+    /// <summary>The pods that may move and have somewhere to go.</summary>
+    public Pod[] Movable { get; }
+
+    /// <summary>The resources to watch: where these fit, the others do.</summary>
+    public int[] Scarce { get; }
+
+    public Problem WithAlpha(double alpha)
+    {
+        var copy = (Problem)MemberwiseClone();
+        copy.Alpha = alpha;
+        return copy;
+    }
+
+    public double PriceOf(Node node) => prices[node.Index].Hourly;
+
+    public PriceSource PriceSourceOf(Node node) => prices[node.Index].Source;
+
+    public Reach ReachOf(Pod pod) => reaches[pod.Index]!;
+
+    public Pod[] MovableOn(Node node) => movableOn[node.Index];
+
+    /// <summary>No plan can release the node.</summary>
+    public bool IsHeld(Node node) => held[node.Index];
+
+    /// <summary>By resource, less the headroom; below zero on a node that is fuller than that.</summary>
+    public long[] FreeToday(Node node) => freeToday[node.Index];
+
+    /// <summary>What would be free if every movable pod left.</summary>
+    public long[] FreeOfMovable(Node node) => freeOfMovable[node.Index];
+
+    /// <summary>A pod is not refused for a resource that it does not ask for.</summary>
+    public static bool Fits(long[] size, long[] free)
+    {
+        for (var resource = 0; resource < size.Length; resource++)
+        {
+            if (size[resource] > 0 && size[resource] > free[resource])
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    /// <summary>False only if the move breaks a rule whatever the other pods do.</summary>
+    /// <param name="scratch">A timeline with no move, which is left so.</param>
+    public bool CanEverGo(Pod pod, Node node, Timeline scratch)
+    {
+        if (node == pod.Home || !Fits(pod.ReplacementIn(node.Cluster)!.Size, FreeOfMovable(node)))
+        {
+            return false;
+        }
+
+        scratch.Move(pod, node, 1);
+        var isBarred = Array.Exists(Book.RulesOf(pod.Index), rule => rule.Check(scratch, pod) is { } breach && IsLasting(rule, breach, pod));
+        scratch.Stay(pod);
+        return !isBarred;
+    }
+
+    private static bool IsLasting(Rule rule, Breach breach, Pod pod) => rule.Pods.Length == 1 || rule switch
+    {
+        LatencyRule or ExclusionRule => breach.Other == pod || !breach.Other!.CanMove,
+
+        // A replacement is never smaller than its pod, so only a move to another cluster frees quota.
+        QuotaRule => Array.TrueForAll(rule.Pods, member => member.Replacements.Length == 1),
+        _ => false,
+    };
+
+    private static NodePrice PriceFactOf(Node node) =>
+        node.Cluster.Facts.Prices.GetValueOrDefault(node.Name) is { Hourly: >= 0 and <= 1e9 } price
+            ? price
+            : throw new InputException($"Node {node} in {node.Cluster.Name} has no hourly price from 0 to 1e9.");
+
+    private long[] Free(Node node, IEnumerable<Pod> pods)
+    {
+        var copies = pods.Select(pod => pod.Running).ToList();
+        return [.. Enumerable.Range(0, Fleet.Resources.Count).Select(resource => Room.Limit(node, resource, Book.Options.Headroom) - Room.Total(copies, resource))];
+    }
+
+    private Reach?[] FindReaches()
+    {
+        var known = new Dictionary<NodeFilter[], Reach>(EqualityComparer<NodeFilter[]>.Create(
+            (one, other) => one!.SequenceEqual(other!), filters => filters.Aggregate(0, HashCode.Combine)));
+        return [.. Fleet.Pods.Select(pod =>
+        {
+            NodeFilter[] filters = [.. pod.Replacements.OrderBy(copy => copy.Cluster.Index).Select(copy => copy.Filter!)];
+            return !pod.CanMove ? null : known.TryGetValue(filters, out var reach) ? reach : known[filters] = new Reach(known.Count, Fleet, filters);
+        })];
+    }
+}

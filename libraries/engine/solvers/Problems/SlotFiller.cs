@@ -1,0 +1,65 @@
+using Restow.Rules.Fleets;
+
+namespace Restow.Solvers.Problems;
+
+/// <summary>Builds a plan forwards: moves go into the open slot, and old pods give up their room only when it closes.</summary>
+internal sealed class SlotFiller
+{
+    private readonly Problem problem;
+    private readonly long[][] free;
+    private readonly List<Pod> open = [];
+
+    /// <summary>Opens a slot after all those of the start.</summary>
+    public SlotFiller(Problem problem, Solution start)
+    {
+        this.problem = problem;
+        Timeline = new Timeline(start.Timeline);
+        free = [.. problem.Fleet.Nodes.Select(node => problem.FreeToday(node).ToArray())];
+        Slot = Timeline.Movers.Select(Timeline.SlotOf).DefaultIfEmpty().Max() + 1;
+        foreach (var pod in Timeline.Movers)
+        {
+            Add(pod.Home, pod.Running, 1);
+            AddReplacement(pod, -1);
+        }
+    }
+
+    public Timeline Timeline { get; }
+
+    public int Slot { get; }
+
+    /// <summary>The number of moves in the open slot.</summary>
+    public int Count => open.Count;
+
+    public long[] FreeOn(Node node) => free[node.Index];
+
+    /// <summary>Whether the pod accepts the node and finds room on it.</summary>
+    public bool Fits(Pod pod, Node node) =>
+        node != pod.Home && problem.ReachOf(pod).Allows(node.Index) && Problem.Fits(pod.ReplacementIn(node.Cluster)!.Size, free[node.Index]);
+
+    public void Move(Pod pod, Node node)
+    {
+        Timeline.Move(pod, node, Slot);
+        AddReplacement(pod, -1);
+        open.Add(pod);
+    }
+
+    /// <summary>Takes back the latest moves, until the open slot has this many.</summary>
+    public void Rewind(int count)
+    {
+        for (; open.Count > count; open.RemoveAt(open.Count - 1))
+        {
+            AddReplacement(open[^1], 1);
+            Timeline.Stay(open[^1]);
+        }
+    }
+
+    private void AddReplacement(Pod pod, int sign) => Add(Timeline.TargetOf(pod), pod.ReplacementIn(Timeline.TargetOf(pod).Cluster)!, sign);
+
+    private void Add(Node node, PodCopy copy, int sign)
+    {
+        for (var resource = 0; resource < copy.Size.Length; resource++)
+        {
+            free[node.Index][resource] += sign * copy.Size[resource];
+        }
+    }
+}

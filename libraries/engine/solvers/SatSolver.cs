@@ -1,0 +1,40 @@
+using System.Globalization;
+using Google.OrTools.Sat;
+
+namespace Restow.Solvers;
+
+/// <summary>Runs CP-SAT inside a <see cref="Budget"/>.</summary>
+internal sealed class SatSolver : IDisposable
+{
+    /// <summary>Steps of the search that take about as long as one unit of CP-SAT's deterministic time.</summary>
+    public const double StepsPerUnit = 2e7;
+
+    private readonly CpSolver solver = new();
+
+    /// <summary>The lowest objective that the last solve could not rule out.</summary>
+    public double Bound => solver.BestObjectiveBound;
+
+    /// <summary>Of all solves so far, in steps of the search.</summary>
+    public double WorkDone { get; private set; }
+
+    /// <param name="work">In steps of the search; may be infinite.</param>
+    /// <param name="parameters">More of CP-SAT's parameters, in its text format.</param>
+    public CpSolverStatus Solve(CpModel model, Budget budget, double work, string parameters)
+    {
+        // Ctrl-C belongs to the host, which cancels the budget.
+        solver.StringParameters = string.Create(
+            CultureInfo.InvariantCulture,
+            $"catch_sigint_signal:false max_time_in_seconds:{Math.Min(budget.SecondsLeft, 1e9):F3} max_deterministic_time:{Math.Clamp(work / StepsPerUnit, 0, 1e9):F6} {parameters}");
+
+        // A request to stop is lost if the solve has not begun, so it is repeated.
+        using var stopper = new Timer(_ => solver.StopSearch());
+        using var registration = budget.Cancellation.Register(() => stopper.Change(TimeSpan.Zero, TimeSpan.FromMilliseconds(20)));
+        var status = solver.Solve(model);
+        WorkDone += solver.Response!.DeterministicTime * StepsPerUnit;
+        return status is CpSolverStatus.ModelInvalid ? throw new InvalidOperationException($"CP-SAT refused the model: {solver.SolutionInfo()}") : status;
+    }
+
+    public bool IsTrue(ILiteral literal) => solver.BooleanValue(literal);
+
+    public void Dispose() => solver.Dispose();
+}
