@@ -14,7 +14,7 @@ internal static class Blockers
     public static IReadOnlyList<Blocker> Of(Plan plan) =>
     [
         .. plan.Kept.OrderByDescending(node => node.HourlyPrice)
-            .SelectMany(node => node.Reasons.DistinctBy(Cause), (node, reason) => (Node: node, Reason: reason))
+            .SelectMany(node => node.Reasons.Where(IsBlocker).DistinctBy(Cause), (node, reason) => (Node: node, Reason: reason))
             .GroupBy(held => Cause(held.Reason))
             .Select(cause => new Blocker(
                 cause.First().Reason,
@@ -25,6 +25,9 @@ internal static class Blockers
             .OrderByDescending(blocker => blocker.Hourly)
             .ThenByDescending(blocker => blocker.HourlyAlone),
     ];
+
+    // The others say that a node is needed or cheap to keep, which leaves nothing to act on.
+    private static bool IsBlocker(KeptReason reason) => reason.Code is not ("Target" or "NotWorthIt" or "ControlPlane" or "AlreadyReleased" or "MorePinnedPods");
 
     private static (string Code, string? Workload) Cause(KeptReason reason) => (reason.Code, reason.Workload);
 }

@@ -3,6 +3,7 @@ using System.IO.Compression;
 using System.Text;
 using Restow.Contracts;
 using Restow.Kubernetes.Dumps.Formats;
+using Restow.Kubernetes.Objects;
 
 namespace Restow.Kubernetes.Dumps;
 
@@ -56,6 +57,10 @@ internal sealed record DumpFile(string Name, Func<Stream> Open, Relevance Releva
         catch (DumpFormatException fault)
         {
             throw new InputException(fault.DescribeIn(Name), fault);
+        }
+        catch (InvalidOperationException fault) when (JsonText.IsInvalid(fault))
+        {
+            throw new InputException($"{Name}: it holds text that is not valid UTF-8", fault);
         }
         catch (Exception fault) when (fault is InvalidDataException or EndOfStreamException)
         {

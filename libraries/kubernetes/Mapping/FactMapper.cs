@@ -49,7 +49,7 @@ internal sealed class FactMapper
         {
             throw new InputException($"{Subject()}: {fault.DescribeIn(item)}", fault);
         }
-        catch (InvalidOperationException fault) when (fault.Source == typeof(JsonElement).Namespace || fault.InnerException is ArgumentException)
+        catch (InvalidOperationException fault) when (JsonText.IsInvalid(fault))
         {
             throw new InputException($"{Subject()} holds text that is not valid UTF-8", fault);
         }

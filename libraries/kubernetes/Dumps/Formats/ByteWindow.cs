@@ -57,7 +57,7 @@ internal sealed class ByteWindow(Stream source) : ReadOnlyStream
     public void Extend()
     {
         var held = Bytes.Length;
-        if (_currentObject is var (offset, line) && _consumed + held - offset > DumpLimits.ObjectBytes)
+        if (_currentObject is var (offset, line) && _consumed + held - offset >= DumpLimits.ObjectBytes)
         {
             throw DumpLimits.ObjectTooLarge(line);
         }
@@ -67,7 +67,7 @@ internal sealed class ByteWindow(Stream source) : ReadOnlyStream
             throw DumpLimits.FileTooLarge();
         }
 
-        var target = held > _buffer.Length / 2 ? new byte[_buffer.Length * 2] : _buffer;
+        var target = held > _buffer.Length / 2 && _buffer.Length < DumpLimits.ObjectBytes ? new byte[_buffer.Length * 2] : _buffer;
         Bytes.CopyTo(target);
         var wanted = target.Length - held;
         var read = source.ReadAtLeast(target.AsSpan(held), wanted, throwOnEndOfStream: false);

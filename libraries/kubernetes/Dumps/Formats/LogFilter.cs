@@ -40,7 +40,7 @@ internal sealed class LogFilter(ByteWindow source) : ReadOnlyStream
             while (source.Peek(End.Length).IndexOf(End) < 0)
             {
                 source.Consume(source.SourceEnded
-                    ? throw new DumpFormatException("the dump ends inside a container's log; it looks cut short", source.Line)
+                    ? throw new DumpFormatException("the dump ends inside the container logs that start here; it looks cut short", firstLine + 1)
                     : LengthBeforePartOf(End));
             }
 

@@ -1,0 +1,69 @@
+using System.CommandLine;
+using Restow.Cli.Output;
+using Restow.Contracts;
+using Restow.Contracts.Facts;
+using Restow.Kubernetes.Dumps;
+using Restow.Solvers;
+
+namespace Restow.Cli.Planning;
+
+/// <summary><c>restow plan</c>: reads dumps and prints a plan. It changes nothing.</summary>
+internal sealed class PlanCommand
+{
+    private readonly Argument<string[]> _paths = new("PATH")
+    {
+        Description = "A dump of one or more clusters: a file, a folder, or - for standard input. NAME=PATH names the cluster.",
+        Arity = ArgumentArity.OneOrMore,
+    };
+
+    private readonly Option<bool> _frontier = new("--frontier") { Description = "Show saving against moves over a range of disruption costs, to choose one." };
+    private readonly Option<bool> _everyRow = new("--all") { Description = "List every node and move in the table, however many there are." };
+    private readonly Option<OutputFormat> _output = OutputOption.Create();
+    private readonly PlanningArguments _planning = new();
+
+    public static Command Create()
+    {
+        var plan = new PlanCommand();
+        var command = new Command("plan", "Find the pod moves that empty costly nodes. Reads only.") { plan._paths, plan._output, plan._frontier, plan._everyRow };
+        plan._planning.AddTo(command);
+        command.SetAction(plan.RunAsync);
+        return command;
+    }
+
+    private async Task<int> RunAsync(ParseResult arguments, CancellationToken cancellation)
+    {
+        var options = _planning.Read(arguments);
+        var fleet = await ReadFleetAsync(arguments, cancellation);
+        var (format, output) = (arguments.GetValue(_output), arguments.InvocationConfiguration.Output);
+        if (arguments.GetValue(_frontier))
+        {
+            FrontierWriter.Write(PlanMaker.Frontier(fleet, options, cancellation), format, output);
+        }
+        else
+        {
+            PlanWriter.Write(PlanMaker.Make(fleet, options, cancellation), format, output, arguments.GetValue(_everyRow));
+        }
+
+        if (cancellation.IsCancellationRequested)
+        {
+            await arguments.InvocationConfiguration.Error.WriteLineAsync("Interrupted: this is the best that was found so far.");
+        }
+
+        return 0;
+    }
+
+    private async Task<FleetFacts> ReadFleetAsync(ParseResult arguments, CancellationToken cancellation)
+    {
+        var paths = arguments.GetValue(_paths) ?? [];
+
+        // The parser takes any unknown word for a PATH.
+        if (Array.Find(paths, path => path is ['-', _, ..] && !Path.Exists(path)) is { } unknown)
+        {
+            throw new InputException($"{unknown} is not an option of restow plan; see restow plan --help");
+        }
+
+        var input = new FleetInput(_planning.PricesPath(arguments), _planning.LatencyPath(arguments));
+        var dump = await Task.Run(() => DumpReader.Read(paths, cancellation: cancellation)).WaitAsync(cancellation); // A read of standard input cannot be interrupted.
+        return input.Complete(dump, TimeProvider.System.GetUtcNow());
+    }
+}
