@@ -31,7 +31,7 @@ internal sealed class PlanTable(Plan plan, Report report, bool everyRow)
     {
         var (before, after) = (plan.Cost.Before, plan.Cost.After);
         report.Heading(plan.Release.Count == 0
-            ? "Nothing to do: no node is worth releasing"
+            ? "Nothing to do: no node can be released at a gain"
             : $"Release {Count(plan.Release.Count, "node")} with {Count(Moves, "move")} in {Count(plan.Slots.Count, "slot")}, and save {Monthly(before - after)} a month ({Percent(before - after, before)})");
         report.Paragraph($"{Count(plan.Fleet.Clusters, "cluster")}, {Count(plan.Fleet.Nodes, "node")}, {Count(plan.Fleet.Pods, "pod")}");
         report.Blank();

@@ -1,0 +1,122 @@
+using System.CommandLine;
+using System.Text.Json;
+using Restow.Cli.Planning;
+using Restow.Contracts;
+using Restow.Contracts.Facts;
+using Restow.Contracts.Plans;
+using Restow.Planning.Tests.Support;
+using Restow.Simulator;
+
+namespace Restow.Planning.Tests.Commands;
+
+public sealed class PlanCommandTests : IDisposable
+{
+    private const string PriceHeader = "region,instance_type,hourly_price\n";
+
+    private readonly Scratch _files = new();
+    private readonly string _fleet;
+
+    // web may leave the costly region only if the latency table is read.
+    public PlanCommandTests()
+    {
+        var cluster = new ClusterBuilder("eu");
+        cluster.Node("cheap", inRegion: "r0");
+        cluster.Node("dear", inRegion: "r1");
+        cluster.Node("db", inRegion: "r1", cpu: 1);
+        cluster.Pod("anchor", "cheap");
+        cluster.StatefulSet("cache", ["db"]);
+        cluster.Deployment("web", ["dear"], new() { MaxLatency = "cache=20ms" });
+        _files.Write("fleet/eu.json", cluster.ToJson());
+        _files.Write("fleet/Prices.csv", PriceHeader + "r0,standard-8,1\nr1,standard-8,5");
+        _files.Write("fleet/latency.csv", "from,to,ms\nr0,r1,10");
+        _fleet = _files.PathOf("fleet");
+    }
+
+    public void Dispose() => _files.Dispose();
+
+    [Fact]
+    public async Task A_folders_tables_are_picked_up()
+    {
+        var plan = await PlanAsync(_fleet);
+
+        Assert.Equal((11, 6), (plan.Cost.Before, plan.Cost.After));
+        Assert.Equal(new("eu", "dear", 5, PriceSource.File), Assert.Single(plan.Release));
+    }
+
+    [Fact]
+    public async Task Flags_replace_a_folders_tables()
+    {
+        var plan = await PlanAsync(_fleet, "--prices", _files.Write("p.csv", PriceHeader + "*,*,2"), "--latency", _files.Write("l.csv", "from,to,ms\nr0,r1,90"));
+
+        Assert.Equal((6, 6), (plan.Cost.Before, plan.Cost.After));
+    }
+
+    [Fact]
+    public async Task Each_folder_has_its_own_prices()
+    {
+        _files.Write("second/us.json", File.ReadAllBytes(_files.PathOf("fleet/eu.json")));
+        _files.Write("second/prices.csv", PriceHeader + "*,*,100");
+
+        Assert.Equal(311, (await PlanAsync(_fleet, _files.PathOf("second"))).Cost.Before);
+    }
+
+    [Theory]
+    [InlineData("--disruption-cost", "2.4", 1)]
+    [InlineData("--disruption-cost", "5.1", 0)]
+    [InlineData("--headroom", "75%", 1)]
+    [InlineData("--headroom", "75.5", 0)]
+    [InlineData("--max-moves", "0", 0)]
+    [InlineData("--max-slots", "0", 0)]
+    public async Task A_flag_reaches_the_solver_in_any_locale(string flag, string value, int released)
+    {
+        Locale.UseDecimalComma();
+        Assert.Equal(released, (await PlanAsync(_fleet, flag, value)).Release.Count);
+    }
+
+    [Theory]
+    [InlineData("--disruption-cost", "0,5", "--disruption-cost is \"0,5\"; expected a number such as 0.05")]
+    [InlineData("--disruption-cost", "NaN", "--disruption-cost must be a number from 0 to 1e9")]
+    [InlineData("--time-limit", "soon", "--time-limit is \"soon\"; expected a duration")]
+    [InlineData("--time-limit", "0s", "--time-limit must be above 0")]
+    [InlineData("--max-moves", "-1", "--max-moves must be 0 or more")]
+    [InlineData("--solver", "1", "--solver is \"1\"; expected auto, ilp or heuristic")]
+    [InlineData("--prices", "nowhere.csv", "nowhere.csv: there is no such file")]
+    [InlineData("--max-move", "3", "--max-move is not an option of restow plan")]
+    public async Task A_bad_flag_is_refused_by_name(string flag, string value, string expected) =>
+        Assert.StartsWith(expected, (await Assert.ThrowsAsync<InputException>(() => RunAsync(_fleet, flag, value))).Message);
+
+    [Theory]
+    [InlineData("500ms", 0.5)]
+    [InlineData("1m30s", 90)]
+    [InlineData("1.5h", 5400)]
+    [InlineData("7", 7)]
+    public void Durations_are_written_as_for_kubectl(string text, double seconds) => Assert.Equal(seconds, Durations.Parse(text)?.TotalSeconds);
+
+    [Fact]
+    public async Task The_table_is_the_default() => Assert.StartsWith("Release 1 node with 1 move in 1 slot, and save 3,650.00 a month", await RunAsync(_fleet));
+
+    [Fact]
+    public async Task Each_point_of_the_frontier_is_reached_by_its_disruption_cost()
+    {
+        var points = JsonElement.Parse(await RunAsync(_fleet, "--frontier", "-o", "json")).GetProperty("frontier").EnumerateArray().ToList();
+
+        Assert.Contains(points, point => point.GetProperty("saving").GetDouble() == 5);
+        foreach (var point in points)
+        {
+            var plan = await PlanAsync(_fleet, "--disruption-cost", point.GetProperty("disruptionCost").GetRawText());
+            Assert.Equal(point.GetProperty("saving").GetDouble(), plan.Cost.Before - plan.Cost.After);
+        }
+
+        Assert.Contains("3,650.00", await RunAsync(_fleet, "--frontier"));
+    }
+
+    private static async Task<Plan> PlanAsync(params string[] arguments) => JsonSerializer.Deserialize<Plan>(await RunAsync([.. arguments, "-o", "json"]), RestowJson.Options)!;
+
+    private static async Task<string> RunAsync(params string[] arguments)
+    {
+        using var output = new StringWriter();
+        var configuration = new InvocationConfiguration { Output = output, Error = output, EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null };
+        Assert.Equal(0, await PlanCommand.Create().Parse(arguments).InvokeAsync(configuration, TestContext.Current.CancellationToken));
+        return output.ToString();
+    }
+}
