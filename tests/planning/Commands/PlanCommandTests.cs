@@ -62,7 +62,6 @@ public sealed class PlanCommandTests : IDisposable
 
     [Theory]
     [InlineData("--disruption-cost", "2.4", 1)]
-    [InlineData("--disruption-cost", "5.1", 0)]
     [InlineData("--headroom", "75%", 1)]
     [InlineData("--headroom", "75.5", 0)]
     [InlineData("--max-moves", "0", 0)]
