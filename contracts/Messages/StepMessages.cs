@@ -1,0 +1,102 @@
+using Restow.Contracts.Plans;
+
+namespace Restow.Contracts.Messages;
+
+/// <summary>One step of a plan in one cluster. It carries names only, and is sent again until it is answered.</summary>
+/// <param name="Step">Rises through a run. An agent ignores a step below the highest that it has begun.</param>
+public sealed record StepCommand(Guid PlanId, int Step, StepKind Kind)
+{
+    public IReadOnlyList<MoveOrder> Moves { get; init; } = [];
+
+    public IReadOnlyList<string> Nodes { get; init; } = [];
+
+    public TimeSpan ReadyTimeout { get; init; }
+
+    public TimeSpan Settle { get; init; }
+
+    /// <summary>Another cluster takes part in the slot, and will act on this cluster's word.</summary>
+    public bool SpansClusters { get; init; }
+}
+
+public enum StepKind
+{
+    /// <summary>Cordon <see cref="StepCommand.Nodes"/>, and undo the plan's other cordons.</summary>
+    Cordon,
+
+    /// <summary>Start the replacements, and wait until they are Ready and settled.</summary>
+    Surge,
+
+    /// <summary>Check that every move can commit, and promise to keep the replacements.</summary>
+    Prepare,
+
+    /// <summary>Hand the replacements to their ReplicaSets.</summary>
+    Commit,
+
+    /// <summary>Remove the old pods whose replacements another cluster now owns.</summary>
+    Retire,
+
+    /// <summary>Before an undo: say which old pods cannot do without their replacement in another cluster.</summary>
+    Inspect,
+
+    /// <summary>Remove the plan's uncommitted replacements.</summary>
+    Undo,
+
+    /// <summary>Undo, release those of <see cref="StepCommand.Nodes"/> that are empty, and remove every other mark.</summary>
+    Finish,
+}
+
+/// <param name="Id">The move's place in its plan.</param>
+/// <param name="Replacement">The new pod's name, so that a retry makes no second pod.</param>
+public sealed record MoveOrder(int Id, Move Move, string Replacement);
+
+/// <summary>Tells an agent with no step in hand that the plan is still being driven.</summary>
+public sealed record KeepAlive(Guid PlanId);
+
+public sealed record StepReport(Guid PlanId, int Step, string Cluster, StepStatus Status)
+{
+    public string? Reason { get; init; }
+
+    public IReadOnlyList<MoveReport> Moves { get; init; } = [];
+
+    public IReadOnlyList<NodeReport> Nodes { get; init; } = [];
+}
+
+public enum StepStatus
+{
+    Working,
+
+    /// <summary>The step cannot go on for now, and is tried again when next asked.</summary>
+    Blocked,
+    Done,
+    Failed,
+}
+
+public sealed record MoveReport(int Id, MoveOutcome Outcome, string? Reason = null);
+
+public enum MoveOutcome
+{
+    Ready,
+
+    /// <summary>The target cluster's Deployment has the pod; the old one is still to be retired.</summary>
+    Arrived,
+    Moved,
+
+    /// <summary>The cluster has changed, so that the move does not take place.</summary>
+    Stayed,
+
+    /// <summary>The old pod no longer serves, so its replacement must not be removed.</summary>
+    Needed,
+}
+
+public sealed record NodeReport(string Node, NodeOutcome Outcome, string? Reason = null, string? Uid = null);
+
+public enum NodeOutcome
+{
+    Cordoned,
+
+    /// <summary>Someone else had cordoned it, and that cordon is theirs to undo.</summary>
+    AlreadyCordoned,
+    Released,
+    Kept,
+    Gone,
+}
