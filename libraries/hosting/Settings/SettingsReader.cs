@@ -1,0 +1,34 @@
+using System.ComponentModel.DataAnnotations;
+using Microsoft.Extensions.Configuration;
+using Restow.Contracts;
+
+namespace Restow.Hosting.Settings;
+
+/// <summary>Reads settings at the start, so that a bad one stops the service and names its key.</summary>
+internal static class SettingsReader
+{
+    public const string Prefix = "RESTOW_";
+
+    public static string Require(this IConfiguration configuration, string key) =>
+        configuration[key] is { Length: > 0 } value ? value : throw new InputException($"{Prefix}{key} is not set.");
+
+    public static T Read<T>(this IConfiguration configuration, string section)
+        where T : class, new()
+    {
+        var settings = new T();
+        try
+        {
+            configuration.GetSection(section).Bind(settings, binder => binder.ErrorOnUnknownConfiguration = true);
+        }
+        catch (InvalidOperationException error)
+        {
+            throw new InputException($"Bad setting under {Prefix}{section.ToUpperInvariant()}__: {error.Message}", error);
+        }
+
+        List<ValidationResult> problems = [];
+        return Validator.TryValidateObject(settings, new ValidationContext(settings), problems, validateAllProperties: true)
+            ? settings
+            : throw new InputException(string.Join('\n', problems.Select(problem =>
+                $"{Prefix}{$"{section}__{problem.MemberNames.FirstOrDefault()}".ToUpperInvariant()}: {problem.ErrorMessage}")));
+    }
+}
