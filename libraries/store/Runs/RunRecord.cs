@@ -1,0 +1,21 @@
+using MassTransit;
+
+namespace Restow.Store.Runs;
+
+/// <summary>The saga of one approved plan.</summary>
+internal sealed class RunRecord : SagaStateMachineInstance
+{
+    /// <summary>The plan's id.</summary>
+    public Guid CorrelationId { get; set; }
+
+    public string? CurrentState { get; set; }
+
+    /// <summary>When to ask again; null once the run has ended.</summary>
+    public DateTimeOffset? DueAt { get; set; }
+
+    /// <summary>No other run may start on these.</summary>
+    public IReadOnlyList<string> HeldClusters { get; set; } = [];
+
+    /// <summary>The executor's own notes, as JSON.</summary>
+    public string? Data { get; set; }
+}

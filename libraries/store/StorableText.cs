@@ -1,0 +1,9 @@
+using System.Text;
+
+namespace Restow.Store;
+
+internal static class StorableText
+{
+    /// <summary>PostgreSQL refuses NUL and lone surrogates, and a cluster's message with one must not block a run.</summary>
+    public static string Of(string text) => Encoding.UTF8.GetString(Encoding.UTF8.GetBytes(text)).Replace('\0', '\uFFFD');
+}

@@ -1,0 +1,16 @@
+using Restow.Contracts.Api;
+
+namespace Restow.Store.Tokens;
+
+internal sealed class TokenRecord
+{
+    /// <summary>The actor that the audit log names.</summary>
+    public required string Name { get; init; }
+
+    public required Role Role { get; init; }
+
+    /// <summary>SHA-256 of the token, which itself is never stored.</summary>
+    public required string Hash { get; set; }
+
+    public required DateTimeOffset CreatedAt { get; init; }
+}
