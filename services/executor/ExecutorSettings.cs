@@ -1,0 +1,22 @@
+using Restow.Hosting.Settings;
+
+namespace Restow.Executor;
+
+internal sealed record ExecutorSettings
+{
+    /// <summary>How long a replacement has to turn Ready.</summary>
+    [Duration]
+    public TimeSpan ReadyTimeout { get; init; } = TimeSpan.FromMinutes(10);
+
+    /// <summary>How long it then stays Ready, on top of <c>minReadySeconds</c>, before its old pod goes.</summary>
+    [Duration(AllowZero = true)]
+    public TimeSpan Settle { get; init; } = TimeSpan.FromSeconds(5);
+
+    /// <summary>How often an unanswered step is sent again.</summary>
+    [Duration]
+    public TimeSpan AskInterval { get; init; } = TimeSpan.FromSeconds(3);
+
+    /// <summary>After this long with no answer, a step that can still be given up is.</summary>
+    [Duration]
+    public TimeSpan AnswerTimeout { get; init; } = TimeSpan.FromMinutes(5);
+}

@@ -1,0 +1,42 @@
+using Restow.Contracts.Messages;
+
+namespace Restow.Executor.Runs;
+
+/// <summary>What a run remembers beside its public progress. Stored as JSON, so a new member needs a default.</summary>
+internal sealed class RunData
+{
+    public int Step { get; set; }
+
+    /// <summary>The commands that have no final answer yet, by cluster.</summary>
+    public Dictionary<string, OpenCommand> Open { get; init; } = [];
+
+    public OpenReview? Review { get; set; }
+
+    public string? Obstacle { get; set; }
+
+    /// <summary>The moves of the slot in hand.</summary>
+    public List<int> InHand { get; set; } = [];
+
+    /// <summary>The moves whose replacement must be kept, although their slot is being undone.</summary>
+    public HashSet<int> Needed { get; init; } = [];
+
+    /// <summary>Some move of the slot in hand no longer holds.</summary>
+    public bool SlotChanged { get; set; }
+
+    /// <summary>The clusters that have been sent a command, and so may carry the plan's marks.</summary>
+    public HashSet<string> Touched { get; init; } = [];
+
+    /// <summary>What each cluster was last told to keep cordoned.</summary>
+    public Dictionary<string, List<string>> Cordons { get; init; } = [];
+
+    /// <summary>By cluster, the nodes whose cordon is Restow's own.</summary>
+    public Dictionary<string, HashSet<string>> OwnCordons { get; init; } = [];
+
+    public string? Failure { get; set; }
+
+    public bool Aborted { get; set; }
+}
+
+internal sealed record OpenCommand(StepCommand Command, DateTimeOffset HeardAt);
+
+internal sealed record OpenReview(ReviewRequest Request, DateTimeOffset AskedAt);

@@ -1,0 +1,206 @@
+using Restow.Contracts.Api;
+using Restow.Contracts.Messages;
+using Restow.Contracts.Plans;
+using Restow.Store;
+using Restow.Store.Audit;
+using Restow.Store.Plans;
+
+namespace Restow.Executor.Runs;
+
+/// <summary>Where each move and node of a run stands. Whatever changes a cluster gets its audit entry here.</summary>
+internal sealed class RunLedger
+{
+    private readonly Change _change;
+    private readonly PlanRecord _plan;
+    private readonly RunData _data;
+    private readonly List<MoveProgress> _moves;
+    private readonly Dictionary<NodeRef, NodeProgress> _nodes;
+
+    public RunLedger(Change change, PlanRecord plan, RunData data)
+    {
+        (_change, _plan, _data) = (change, plan, data);
+        var steps = PlanSteps.Of(plan.Plan!);
+        _moves = [.. plan.Progress?.Moves ?? steps.Slots.SelectMany((slot, index) => slot.Moves.Select(move => new MoveProgress(index + 1, move, MoveState.Waiting)))];
+        _nodes = (plan.Progress?.Nodes ?? steps.Release.Select(node => new NodeProgress(node, NodeState.Waiting))).ToDictionary(node => node.Node);
+    }
+
+    public IReadOnlyList<MoveProgress> Moves => _moves;
+
+    public IReadOnlyCollection<NodeProgress> Nodes => _nodes.Values;
+
+    public bool HasMovesLeft => _moves.Any(move => move.State == MoveState.Waiting);
+
+    public bool HasNodesToRelease => ToRelease.Any();
+
+    public IEnumerable<NodeRef> ToRelease => Nodes.Where(node => node.State is NodeState.Waiting or NodeState.Cordoned).Select(node => node.Node);
+
+    public IEnumerable<string> Clusters => Remaining().Clusters();
+
+    public PlanSteps Remaining() => new(
+        [.. _moves.Where(move => move.State == MoveState.Waiting).GroupBy(move => move.Slot).Select(slot => new Slot([.. slot.Select(move => move.Move)]))],
+        [.. ToRelease]);
+
+    public List<int> NextSlot()
+    {
+        var slot = _moves.First(move => move.State == MoveState.Waiting).Slot;
+        return [.. Enumerable.Range(0, _moves.Count).Where(id => _moves[id].State == MoveState.Waiting && _moves[id].Slot == slot)];
+    }
+
+    /// <summary>Only takes away: whatever a review says, an approved plan never grows.</summary>
+    public void Shrink(ReviewedSteps reviewed)
+    {
+        var reasons = reviewed.Dropped.GroupBy(node => node.Node).ToDictionary(node => node.Key, node => node.First().Reason);
+        var holding = reviewed.Steps.Slots.SelectMany(slot => slot.Moves).ToHashSet();
+        foreach (var id in Enumerable.Range(0, _moves.Count).Where(id => _moves[id].State == MoveState.Waiting && !holding.Contains(_moves[id].Move)))
+        {
+            Set(id, MoveState.Dropped, reasons.GetValueOrDefault(_moves[id].Move.From, "It no longer helps to release a node."), "move.dropped");
+        }
+
+        foreach (var node in ToRelease.Except(reviewed.Steps.Release).ToList())
+        {
+            Keep(node, reasons.GetValueOrDefault(node, "The fleet has changed."));
+        }
+    }
+
+    public void Start(int id, string replacement)
+    {
+        var move = _moves[id].Move;
+        _moves[id] = _moves[id] with { State = MoveState.Starting, Replacement = replacement };
+        Audit("pod.surged", move, move.To.Cluster, $"Starting {replacement} on {move.To.Node} to replace it.");
+    }
+
+    public void Record(MoveReport report)
+    {
+        var (id, progress) = (report.Id, _moves[report.Id]);
+        var move = progress.Move;
+        switch (report.Outcome, progress.State)
+        {
+            case (MoveOutcome.Ready, MoveState.Starting):
+                _moves[id] = progress with { State = MoveState.Ready };
+                break;
+            case (MoveOutcome.Arrived, MoveState.Starting or MoveState.Ready):
+                _moves[id] = progress with { State = MoveState.Arrived };
+                Audit("workload.raised", move, move.To.Cluster, $"One more replica, to take over from {move.From.Cluster}.");
+                break;
+            case (MoveOutcome.Moved, MoveState.Starting or MoveState.Ready or MoveState.Arrived):
+                _moves[id] = progress with { State = MoveState.Moved };
+                Audit("pod.moved", move, move.From.Cluster, $"From {move.From.Cluster}/{move.From.Node} to {move.To.Cluster}/{move.To.Node}, as {progress.Replacement}.");
+                break;
+            case (MoveOutcome.Stayed, MoveState.Starting or MoveState.Ready or MoveState.Arrived):
+                Set(id, MoveState.Dropped, report.Reason, "move.dropped");
+                _data.SlotChanged = true;
+                break;
+            case (MoveOutcome.Needed, _):
+                _moves[id] = progress with { State = MoveState.Ready, Reason = report.Reason };
+                _data.Needed.Add(id);
+                break;
+        }
+    }
+
+    /// <summary>A move whose replacement is taken away either waits for the slot's next try, or ends here.</summary>
+    public void Undo(int id, string reason, bool tryAgain)
+    {
+        if (_moves[id].State is MoveState.Starting or MoveState.Ready)
+        {
+            Set(id, MoveState.Undone, reason, "move.undone");
+            _moves[id] = tryAgain ? new MoveProgress(_moves[id].Slot, _moves[id].Move, MoveState.Waiting) : _moves[id];
+        }
+    }
+
+    public void Record(string cluster, NodeReport report)
+    {
+        var node = new NodeRef(cluster, report.Node);
+        var state = _nodes.GetValueOrDefault(node)?.State;
+        switch (report.Outcome, state)
+        {
+            case (NodeOutcome.Cordoned, NodeState.Waiting):
+                _nodes[node] = new NodeProgress(node, NodeState.Cordoned);
+                OwnCordons(cluster).Add(node.Node);
+                Audit("node.cordoned", node, null);
+                break;
+            case (NodeOutcome.AlreadyCordoned, NodeState.Waiting):
+                _nodes[node] = new NodeProgress(node, NodeState.Cordoned);
+                break;
+            case (NodeOutcome.Released, NodeState.Cordoned):
+            case (NodeOutcome.Gone, NodeState.Cordoned) when WasEmptied(node):
+                Release(node, report);
+                break;
+            case (NodeOutcome.Gone or NodeOutcome.Kept, NodeState.Waiting or NodeState.Cordoned):
+                Keep(node, report.Reason ?? "The node has left the cluster.");
+                break;
+        }
+    }
+
+    /// <summary>Notes that the cluster has undone every cordon of Restow's but those named.</summary>
+    public void RecordUncordons(string cluster, IEnumerable<string> stillCordoned)
+    {
+        foreach (var node in OwnCordons(cluster).Except(stillCordoned).Order().ToList())
+        {
+            OwnCordons(cluster).Remove(node);
+            Audit("node.uncordoned", new NodeRef(cluster, node), null);
+        }
+    }
+
+    public void Close(string reason)
+    {
+        foreach (var id in Enumerable.Range(0, _moves.Count).Where(id => _moves[id].State == MoveState.Waiting))
+        {
+            _moves[id] = _moves[id] with { State = MoveState.Dropped, Reason = reason };
+        }
+
+        foreach (var node in ToRelease.ToList())
+        {
+            Keep(node, reason);
+        }
+    }
+
+    private bool WasEmptied(NodeRef node) => _moves.All(move => move.Move.From != node || move.State == MoveState.Moved);
+
+    private void Release(NodeRef node, NodeReport report)
+    {
+        _nodes[node] = new NodeProgress(node, NodeState.Released, report.Reason);
+        OwnCordons(node.Cluster).Remove(node.Node);
+        _plan.Releases.Add(new ReleaseRecord
+        {
+            Cluster = node.Cluster,
+            Node = node.Node,
+            NodeUid = report.Uid,
+            HourlyPrice = _plan.Plan!.Release.First(planned => planned.Cluster == node.Cluster && planned.Node == node.Node).HourlyPrice,
+            ReleasedAt = _change.Now,
+        });
+        Audit("node.released", node, report.Reason);
+    }
+
+    private void Keep(NodeRef node, string reason)
+    {
+        _nodes[node] = new NodeProgress(node, NodeState.Kept, reason);
+        Audit("node.kept", node, reason);
+    }
+
+    private HashSet<string> OwnCordons(string cluster) =>
+        _data.OwnCordons.TryGetValue(cluster, out var nodes) ? nodes : _data.OwnCordons[cluster] = [];
+
+    private void Set(int id, MoveState state, string? reason, string action)
+    {
+        _moves[id] = _moves[id] with { State = state, Reason = reason };
+        Audit(action, _moves[id].Move, _moves[id].Move.From.Cluster, reason);
+    }
+
+    private void Audit(string action, Move move, string cluster, string? detail) => _change.Audit(new AuditEntry(AuditEntry.SystemActor, action)
+    {
+        PlanId = _plan.Id,
+        Cluster = cluster,
+        Namespace = move.Namespace,
+        Workload = move.Workload,
+        Subject = move.Pod,
+        Detail = detail,
+    });
+
+    private void Audit(string action, NodeRef node, string? detail) => _change.Audit(new AuditEntry(AuditEntry.SystemActor, action)
+    {
+        PlanId = _plan.Id,
+        Cluster = node.Cluster,
+        Subject = node.Node,
+        Detail = detail,
+    });
+}
