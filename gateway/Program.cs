@@ -1,2 +1,9 @@
-Console.Error.WriteLine("Not built yet.");
-return 1;
+using Restow.Gateway;
+using Restow.Hosting;
+using Restow.Hosting.Settings;
+
+return await ServiceHost.RunAsync(args, defaultPort: 8080, builder =>
+{
+    builder.Services.AddGateway(builder.Configuration.Require("PLANNER_URL"));
+    return builder.Build().UseServiceDefaults().MapGateway();
+});

@@ -1,0 +1,75 @@
+using System.Collections.Concurrent;
+using System.Security.Cryptography;
+using System.Text;
+using Microsoft.EntityFrameworkCore;
+using Restow.Contracts.Facts;
+using Restow.Contracts.Messages;
+using Restow.Contracts.Plans;
+using Restow.Hosting.Bus;
+using Restow.Planner.Fleet;
+using Restow.Rules;
+using Restow.Store;
+
+namespace Restow.Planner.Reviews;
+
+/// <summary>Checks what is left of a running plan on state that its agents have listed for the purpose: a watch may lag behind the last slot.</summary>
+internal sealed class PlanReviewer(Database database, FleetView fleet, FleetTables tables, IMessageSender sender, PlannerSettings settings, TimeProvider time)
+{
+    private static readonly TimeSpan Poll = TimeSpan.FromMilliseconds(20);
+
+    private readonly ConcurrentDictionary<Guid, bool> _inHand = [];
+
+    public async Task ReviewAsync(ReviewRequest request, CancellationToken cancellation)
+    {
+        // The same for every repeat of a request, so that a cluster is listed once.
+        var relistId = new Guid(SHA256.HashData(Encoding.UTF8.GetBytes($"{request.PlanId}/{request.Step}")).AsSpan(0, 16));
+        if (!_inHand.TryAdd(relistId, true))
+        {
+            return;
+        }
+
+        try
+        {
+            var plan = await database.ReadAsync(db => db.Plans.Where(plan => plan.Id == request.PlanId)
+                .Select(plan => new { plan.Options, plan.Clusters }).SingleOrDefaultAsync(cancellation));
+            if (plan is not null && await RelistAsync(request.Remaining, relistId, cancellation) && fleet.IsWhole(plan.Clusters))
+            {
+                var reviewed = Review(tables.Combine(fleet.Clusters(), time.GetUtcNow()), request, plan.Options);
+                await sender.SendAsync(Queues.Executor, new ReviewReport(request.PlanId, request.Step, reviewed), cancellation);
+            }
+        }
+        finally
+        {
+            _inHand.TryRemove(relistId, out _);
+        }
+    }
+
+    // An autoscaler may remove a node as soon as its last pod has moved. That is no reason to drop it from the plan.
+    private static ReviewedSteps Review(FleetFacts live, ReviewRequest request, PlanningOptions options)
+    {
+        var present = live.Clusters.SelectMany(cluster => cluster.Facts.OfType<NodeFact>().Select(node => new NodeRef(cluster.Name, node.Name)));
+        var sources = request.Remaining.Slots.SelectMany(slot => slot.Moves).Select(move => move.From);
+        var gone = request.Remaining.Release.Except(present).Except(sources).ToList();
+        var reviewed = LiveReview.Review(live, request.Remaining with { Release = [.. request.Remaining.Release.Except(gone)] }, options, request.PlanId);
+        return reviewed with { Steps = reviewed.Steps with { Release = [.. reviewed.Steps.Release, .. gone] } };
+    }
+
+    /// <summary>False if a cluster has not answered yet. The saga then asks again.</summary>
+    private async Task<bool> RelistAsync(PlanSteps steps, Guid relistId, CancellationToken cancellation)
+    {
+        var missing = steps.Clusters().Where(cluster => !fleet.HasAnswered(cluster, relistId)).ToList();
+        foreach (var cluster in missing)
+        {
+            await sender.SendAsync(Queues.Agent(cluster), new SnapshotRequest(relistId), cancellation);
+        }
+
+        var deadline = time.GetUtcNow() + (settings.Heartbeat * 3);
+        while (missing.Count > 0 && time.GetUtcNow() < deadline)
+        {
+            await Task.Delay(Poll, time, cancellation);
+            missing.RemoveAll(cluster => fleet.HasAnswered(cluster, relistId));
+        }
+
+        return missing.Count == 0;
+    }
+}
