@@ -1,2 +1,12 @@
-Console.Error.WriteLine("Not built yet.");
-return 1;
+using Restow.Agent;
+using Restow.Hosting;
+using Restow.Hosting.Bus;
+using Restow.Hosting.Settings;
+
+return await ServiceHost.RunAsync(args, defaultPort: 8083, builder =>
+{
+    builder.Services
+        .AddRabbitMqBus(builder.Configuration.Require("BROKER"))
+        .AddAgent(builder.Configuration.Read<AgentSettings>("Agent"));
+    return builder.Build().UseServiceDefaults();
+});

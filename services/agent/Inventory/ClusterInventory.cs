@@ -1,0 +1,25 @@
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+using Restow.Agent.Api;
+using Restow.Kubernetes.Objects;
+
+namespace Restow.Agent.Inventory;
+
+/// <summary>Watches every kind that Restow reads.</summary>
+internal sealed class ClusterInventory : BackgroundService
+{
+    private readonly List<KindWatcher> _watchers;
+
+    public ClusterInventory(ClusterApi api, AgentSettings settings, TimeProvider time, ILogger log) =>
+        _watchers = [.. ResourceKinds.All.Select(kind => new KindWatcher(kind, api, Cache, settings, time, log))];
+
+    public ClusterCache Cache { get; } = new();
+
+    /// <summary>A partial view would make nodes look empty, so nothing is reported unless this holds.</summary>
+    public bool IsCurrent => _watchers.TrueForAll(watcher => watcher.IsCurrent);
+
+    public Task RelistAsync() => Task.WhenAll(_watchers.Select(watcher => watcher.RelistAsync()));
+
+    protected override async Task ExecuteAsync(CancellationToken stoppingToken) =>
+        await Task.WhenAll(_watchers.Select(watcher => watcher.RunAsync(stoppingToken))).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+}

@@ -1,0 +1,41 @@
+using System.Globalization;
+using Restow.Agent.Api;
+using Restow.Contracts.Facts;
+
+namespace Restow.Agent.Moves;
+
+/// <summary>The patches that steer a ReplicaSet, and the one that takes them back.</summary>
+internal static class PodMarks
+{
+    public static bool IsReplacement(this KubeObject pod) => pod.Annotation(Marks.Workload) is not null;
+
+    /// <summary>It has the hash label, so its ReplicaSet has adopted it or is about to.</summary>
+    public static bool IsCommitted(this KubeObject pod) => pod.Label(WellKnownLabels.PodTemplateHash) is not null;
+
+    public static bool IsDoomed(this KubeObject pod) => pod.Annotation(Marks.FormerDeletionCost) is not null;
+
+    /// <summary>Makes the pod the first Ready one that its ReplicaSet deletes. Null if it is marked so already.</summary>
+    public static Patch? Doom(KubeObject pod, Guid plan) => pod.IsDoomed() ? null : new Patch()
+        .Label(Marks.Plan, plan.ToString())
+        .Annotation(Marks.FormerDeletionCost, pod.Annotation(Marks.DeletionCost) ?? "")
+        .Annotation(Marks.DeletionCost, int.MinValue.ToString(CultureInfo.InvariantCulture));
+
+    public static Patch Adoptable(KubeObject replicaSet) => new Patch().Label(WellKnownLabels.PodTemplateHash, ReplacementPod.HashOf(replicaSet));
+
+    /// <summary>Null if the pod has no mark, or is on its way out.</summary>
+    public static Patch? Clear(KubeObject pod)
+    {
+        if (pod.Label(Marks.Plan) is null || pod.IsDeleting)
+        {
+            return null;
+        }
+
+        var patch = new Patch().Label(Marks.Plan, null);
+        foreach (var mark in (string[])[Marks.Workload, Marks.Replaces, Marks.Held, Marks.GivenUp, Marks.FormerDeletionCost])
+        {
+            patch.Annotation(mark, null);
+        }
+
+        return pod.Annotation(Marks.FormerDeletionCost) is { } former ? patch.Annotation(Marks.DeletionCost, former == "" ? null : former) : patch;
+    }
+}

@@ -1,0 +1,75 @@
+using Restow.Agent.Api;
+using Restow.Agent.Steps;
+using Restow.Contracts.Messages;
+
+namespace Restow.Agent.Moves;
+
+/// <summary>A cluster's vote on a slot: every move that starts or ends here can commit now. No old pod goes until all clusters have said so.</summary>
+internal sealed class Preparation(Step step)
+{
+    private readonly LiveCluster _cluster = step.Cluster;
+
+    public static string? WhyNotOld(MoveOrder order, Workload workload) =>
+        workload.Find(order.Move.Pod) is { } old && workload.Own.Contains(old) && (string?)old.Spec?["nodeName"] == order.Move.From.Node ? null : $"{order.Move.Pod} has gone.";
+
+    /// <summary>Null if the replacement serves. One that has stopped serving fails the plan; one that was taken away only shrinks it.</summary>
+    public static string? WhyNotReplacement(Step step, MoveOrder order, Workload workload)
+    {
+        var move = order.Move;
+        if (workload.Find(order.Replacement) is not { IsDeleting: false } replacement)
+        {
+            return workload.Obstacle ?? $"Its replacement on {move.To.Node} was removed by something else.";
+        }
+
+        if (replacement.Serves())
+        {
+            return workload.ObstacleFor(replacement);
+        }
+
+        var reason = $"The replacement of {move.Namespace}/{move.Pod} on {move.To.Node} is no longer Ready: {replacement.Trouble()}";
+        step.Fail(reason);
+        return reason;
+    }
+
+    public async Task RunAsync(CancellationToken cancellation)
+    {
+        // All are read again after a wait, since the vote must be true of every move at once.
+        var deadline = _cluster.Now + _cluster.Settings.SiblingTimeout;
+        while (true)
+        {
+            var moves = await Task.WhenAll(step.Command.Moves.Select(async order => (Order: order, Workload: await Workload.ReadAsync(_cluster, order.Move, cancellation))));
+            var overdue = _cluster.Now >= deadline;
+            var refused = moves.Select(move => (move.Order, Reason: Obstacle(move.Order, move.Workload) ?? (overdue && !move.Workload.IsSteady ? move.Workload.WhyUnsteady : null)))
+                .Where(move => move.Reason is not null).ToList();
+            refused.ForEach(move => step.Report(move.Order, MoveOutcome.Stayed, move.Reason));
+            if (refused.Count > 0)
+            {
+                return;
+            }
+
+            if (Array.Find(moves, move => !move.Workload.IsSteady).Order is not { Move: var unsteady })
+            {
+                await Task.WhenAll(moves.Where(move => step.Command.SpansClusters && EndsHere(move.Order)).Select(move => HoldAsync(move.Order, move.Workload, cancellation)));
+                return;
+            }
+
+            await Workload.UntilAsync(_cluster, unsteady.Namespace, unsteady.Workload,
+                workload => new(workload.IsSteady || workload.Obstacle is not null || _cluster.Now >= deadline), cancellation);
+        }
+    }
+
+    private bool EndsHere(MoveOrder order) => order.Move.To.Cluster == _cluster.Name;
+
+    private string? Obstacle(MoveOrder order, Workload workload) =>
+        (EndsHere(order) ? WhyNotReplacement(step, order, workload) : workload.Obstacle)
+        ?? (order.Move.From.Cluster == _cluster.Name ? WhyNotOld(order, workload) : null);
+
+    private async Task HoldAsync(MoveOrder order, Workload workload, CancellationToken cancellation)
+    {
+        var held = await _cluster.Api.UpdateAsync(workload.Find(order.Replacement), _ => new Patch().Annotation(Marks.Held, "true"), cancellation);
+        if (!held.Serves())
+        {
+            step.Report(order, MoveOutcome.Stayed, $"Its replacement on {order.Move.To.Node} stopped serving.");
+        }
+    }
+}

@@ -1,0 +1,106 @@
+using System.Text.Json.Nodes;
+using Restow.Agent.Api;
+using Restow.Contracts.Facts;
+using Restow.Contracts.Plans;
+using Restow.Kubernetes.Objects;
+
+namespace Restow.Agent.Moves;
+
+/// <summary>A Deployment with its ReplicaSets and pods, read live. Its pods include replacements that it does not own yet.</summary>
+internal sealed class Workload
+{
+    private readonly string _name;
+
+    private Workload(string name, KubeObject? deployment, List<KubeObject> replicaSets, List<KubeObject> pods)
+    {
+        (_name, Deployment, ReplicaSets, Pods) = (name, deployment, replicaSets, pods);
+
+        // As the Deployment controller finds it, so that a rollout shows the moment that it is asked for.
+        Current = replicaSets.OrderBy(set => set.CreatedAt).FirstOrDefault(set => JsonNode.DeepEquals(TemplateOf(set), TemplateOf(deployment!)));
+        Own = [.. pods.Where(pod => pod.IsActive() && replicaSets.Exists(pod.IsControlledBy))];
+    }
+
+    public KubeObject? Deployment { get; }
+
+    public IReadOnlyList<KubeObject> ReplicaSets { get; }
+
+    public IReadOnlyList<KubeObject> Pods { get; }
+
+    /// <summary>The ReplicaSet of the Deployment's present template.</summary>
+    public KubeObject? Current { get; }
+
+    /// <summary>The active pods that its ReplicaSets control.</summary>
+    public IReadOnlyList<KubeObject> Own { get; }
+
+    public int Replicas => Deployment?.Replicas ?? 0;
+
+    public int Serving => Own.Count(pod => pod.Serves());
+
+    /// <summary>It has all the Ready pods that it asks for, with no replacement counted.</summary>
+    public bool IsWhole => Serving >= Replicas;
+
+    public bool IsRollingOut => Deployment is not null && (Current is null || ReplicaSets.Any(set => set != Current && set.Replicas > 0) || !Own.All(pod => pod.IsControlledBy(Current)));
+
+    /// <summary>Its current ReplicaSet has acted on the Deployment's present replicas.</summary>
+    public bool IsScaled => Current is { IsObserved: true } && Current.Replicas == Replicas;
+
+    /// <summary>With one pod more, its ReplicaSet would choose by deletion cost: it has no other surplus and no unready pod to prefer.</summary>
+    public bool IsSteady => IsScaled && IsWhole && Own.Count == Replicas;
+
+    /// <summary>Why no replacement can be made for it or handed to it, however long one waits.</summary>
+    public string? Obstacle =>
+        Deployment is not { IsDeleting: false } ? $"The Deployment {_name} has gone."
+        : (bool?)Deployment.Spec?["paused"] == true ? $"{_name} is paused."
+        : IsRollingOut ? $"{_name} is rolling out."
+        : Current!.Spec?["selector"]?["matchLabels"]?[WellKnownLabels.PodTemplateHash] is null ? $"The ReplicaSet of {_name} does not select on pod-template-hash."
+        : null;
+
+    public string WhyUnsteady => Own.FirstOrDefault(pod => !pod.Serves()) is { } unready ? $"{unready.Name} of {_name} is not Ready." : $"{_name} is being scaled.";
+
+    public static Task<Workload> ReadAsync(LiveCluster cluster, Move move, CancellationToken cancellation) => ReadAsync(cluster.Api, move.Namespace, move.Workload, cancellation);
+
+    /// <summary>Calls <paramref name="advance"/> on each state of the workload until it returns true.</summary>
+    public static async Task UntilAsync(LiveCluster cluster, string space, string name, Func<Workload, ValueTask<bool>> advance, CancellationToken cancellation)
+    {
+        while (true)
+        {
+            var changed = cluster.Cache.Signals.Next(space, name);
+            if (await advance(await ReadAsync(cluster.Api, space, name, cancellation)))
+            {
+                return;
+            }
+
+            await changed.WaitAsync(cluster.Poll, cluster.Time, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+    }
+
+    public KubeObject? Find(string? pod) => Pods.FirstOrDefault(other => other.Name == pod);
+
+    /// <summary>Why the replacement cannot be handed over. One of an earlier template would live on as an orphan of the old version.</summary>
+    public string? ObstacleFor(KubeObject replacement) => Obstacle ?? (replacement.IsOwnedBy(Current!) ? null : $"{_name} has rolled out a new version.");
+
+    private static async Task<Workload> ReadAsync(ClusterApi api, string space, string name, CancellationToken cancellation)
+    {
+        if (await api.GetAsync(ResourceKinds.Deployment, space, name, cancellation) is not { } deployment)
+        {
+            return new Workload(name, null, [], []);
+        }
+
+        // In this order: pods that are read last are never older than the replicas that they are compared with.
+        var selector = SelectorOf(deployment);
+        var replicaSets = await api.ListAsync(ResourceKinds.ReplicaSet, space, selector, fields: null, cancellation);
+        var pods = await api.ListAsync(ResourceKinds.Pod, space, selector, fields: null, cancellation);
+        return new Workload(name, deployment, replicaSets.FindAll(set => set.IsControlledBy(deployment) && !set.IsDeleting), pods);
+    }
+
+    // Its match expressions are left out: they could only narrow the list, and ownership does that.
+    private static string? SelectorOf(KubeObject deployment) =>
+        deployment.Spec?["selector"]?["matchLabels"] is JsonObject { Count: > 0 } labels ? string.Join(',', labels.Select(label => $"{label.Key}={label.Value}")) : null;
+
+    private static JsonNode? TemplateOf(KubeObject owner)
+    {
+        var template = owner.Spec?["template"]?.DeepClone();
+        (template?["metadata"]?["labels"] as JsonObject)?.Remove(WellKnownLabels.PodTemplateHash);
+        return template;
+    }
+}
