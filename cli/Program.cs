@@ -1,2 +1,4 @@
-Console.Error.WriteLine("Not built yet.");
-return 1;
+using Restow.Cli;
+
+using var interrupts = new Interrupts();
+return await CommandLine.RunAsync(args, Console.In, Console.Out, Console.Error, interrupts.Token);

@@ -1,0 +1,39 @@
+using Restow.Cli.Output;
+using Restow.Contracts.Api;
+
+namespace Restow.Cli.Applying;
+
+internal static class OutcomeWriter
+{
+    public static void Write(PlanResource plan, TextWriter output)
+    {
+        var report = Report.For(output);
+        report.Heading(plan.State switch
+        {
+            PlanState.Empty => "Nothing is worth doing.",
+            PlanState.Rejected => "Rejected. Nothing was changed.",
+            _ => $"Plan {plan.Id} {(plan.State == PlanState.Stale ? "is " : "")}{plan.State.ToString().ToLowerInvariant()}.",
+        });
+        if (plan.Reason is not null)
+        {
+            report.Paragraph(plan.Reason);
+        }
+
+        if (plan.Run is { } run)
+        {
+            var (released, seconds) = (plan.Releases.Sum(release => release.HourlyPrice), (int)((run.EndedAt - run.StartedAt)?.TotalSeconds ?? 0));
+            report.Columns(null,
+            [
+                ["Pods moved", $"{run.Moves.Count(move => move.State == MoveState.Moved)} of {run.Moves.Count}, in {seconds} s"],
+                ["Nodes released", $"{plan.Releases.Count} of {run.Nodes.Count}, which cost {Figures.Monthly(released)} a month"],
+                ["Saved so far", $"{Figures.Monthly(plan.RealisedSaving)} a month{(plan.RealisedSaving < released ? "; the rest follows as the released nodes leave their clusters" : "")}"],
+            ]);
+            foreach (var node in run.Nodes.Where(node => node.State == NodeState.Kept))
+            {
+                report.Bullet($"{node.Node.Cluster}/{node.Node.Node} stays: {node.Reason}");
+            }
+        }
+
+        output.Write(Environment.NewLine + report);
+    }
+}

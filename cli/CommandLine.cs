@@ -1,0 +1,60 @@
+using System.CommandLine;
+using Restow.Agent.Api;
+using Restow.Cli.Applying;
+using Restow.Cli.Demo;
+using Restow.Cli.Output;
+using Restow.Cli.Planning;
+using Restow.Cli.Serving;
+using Restow.Contracts;
+
+namespace Restow.Cli;
+
+internal static class CommandLine
+{
+    public const int Done = 0;
+    public const int Failed = 1;
+    public const int BadUsage = 2;
+
+    public static async Task<int> RunAsync(string[] args, TextReader input, TextWriter output, TextWriter error, CancellationToken interrupted)
+    {
+        var root = new RootCommand("Cuts the node bill of a fleet of Kubernetes clusters, with no downtime.")
+        {
+            PlanCommand.Create(),
+            ApplyCommand.Create(input),
+            DemoCommand.Create(input),
+            ServeCommand.Create(),
+        };
+
+        // A path may begin with @, so it does not name a file of arguments.
+        var arguments = root.Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        if (arguments.Action is System.CommandLine.Invocation.ParseErrorAction)
+        {
+            var command = arguments.CommandResult.Command == root ? "restow" : $"restow {arguments.CommandResult.Command.Name}";
+            return Complain(string.Join('\n', arguments.Errors.Select(problem => problem.Message).Append($"See {command} --help.")), BadUsage);
+        }
+
+        try
+        {
+            var configuration = new InvocationConfiguration { Output = output, Error = error, EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null };
+            return await arguments.InvokeAsync(configuration, interrupted);
+        }
+        catch (InputException bad)
+        {
+            return Complain(bad.Message, BadUsage);
+        }
+        catch (Exception failure) when (failure is ClusterException or IOException or UnauthorizedAccessException)
+        {
+            return Complain(failure.Message, Failed);
+        }
+        catch (OperationCanceledException) when (interrupted.IsCancellationRequested)
+        {
+            return Complain("Interrupted.", Failed);
+        }
+
+        int Complain(string message, int exitCode)
+        {
+            error.WriteLine($"restow: {string.Join($"{Environment.NewLine}        ", message.Split('\n').Select(TerminalText.Clean))}");
+            return exitCode;
+        }
+    }
+}

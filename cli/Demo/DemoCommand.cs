@@ -1,0 +1,88 @@
+using System.CommandLine;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using Microsoft.Extensions.Logging;
+using Restow.Cli.Applying;
+using Restow.Cli.Embedded;
+using Restow.Cli.Output;
+using Restow.Contracts;
+using Restow.Contracts.Api;
+using Restow.Contracts.Plans;
+using Restow.Executor;
+using Restow.Planner;
+using Restow.Planner.Access;
+
+namespace Restow.Cli.Demo;
+
+/// <summary><c>restow demo</c>: the real services on simulated clusters. It keeps nothing.</summary>
+internal sealed class DemoCommand(TextReader input)
+{
+    private readonly Option<bool> _yes = new("--yes", "-y") { Description = "Approve the plan, run it and exit." };
+    private readonly Option<OutputFormat> _output = OutputOption.Create();
+
+    public static Command Create(TextReader input)
+    {
+        var demo = new DemoCommand(input);
+        var command = new Command("demo", "Run everything on three simulated clusters. Needs no cluster of yours.") { demo._yes, demo._output };
+        command.SetAction(demo.RunAsync);
+        return command;
+    }
+
+    private static void WriteReadBack(DemoReadBack seen, TextWriter output)
+    {
+        var report = Report.For(output);
+        report.Heading("Read back from the simulated clusters");
+        report.Columns(null,
+        [
+            ["Cost a month", $"{Figures.Monthly(seen.CostBefore)} before, {Figures.Monthly(seen.CostAfter)} now"],
+            ["Dips in Ready pods", $"{seen.Dips}"],
+            ["Pods that a node refused", $"{seen.RejectedPods}"],
+        ]);
+        output.Write(Environment.NewLine + report);
+    }
+
+    private async Task<int> RunAsync(ParseResult arguments, CancellationToken interrupted)
+    {
+        var (terminal, yes, format) = (arguments.InvocationConfiguration, arguments.GetValue(_yes), arguments.GetValue(_output));
+        await using var world = await DemoWorld.StartAsync(interrupted);
+        var options = new PlatformOptions(world.Folder, world.Agents)
+        {
+            Planner = new PlannerSettings { LatencyFile = world.LatencyFile },
+            Executor = new ExecutorSettings { Settle = TimeSpan.FromSeconds(0.5) },
+            Api = yes ? null : new ApiOptions(EmbeddedPlatform.AnyLoopbackPort, new AdminToken(PlatformArguments.Variables["ADMIN_TOKEN"], terminal.Error)),
+            Customize = PlatformArguments.LogToStandardError(LogLevel.Warning),
+        };
+        await using var platform = await EmbeddedPlatform.StartAsync(options, interrupted);
+        var session = new PlanSession(platform.Plans, input, terminal, format);
+
+        var plan = await session.DecideAsync(await session.ProposeAsync(new PlanningOptions { TimeLimitSeconds = 3 }, interrupted), yes, interrupted);
+        if (plan.State == PlanState.Proposed)
+        {
+            await terminal.Error.WriteLineAsync($"Waiting for POST {platform.Address}/api/v1/plans/{plan.Id}/approve");
+            plan = await session.UntilAsync(plan, latest => latest.State != PlanState.Proposed, interrupted);
+        }
+
+        plan = await session.FollowAsync(plan, interrupted);
+        plan = await session.UntilAsync(plan, latest => latest.Releases.All(release => release.State != ReleaseState.Released), interrupted);
+        var seen = await world.ReadBackAsync(interrupted);
+        if (format == OutputFormat.Table)
+        {
+            session.WriteResult(plan);
+            WriteReadBack(seen, terminal.Output);
+        }
+        else
+        {
+            var resource = (JsonObject)JsonSerializer.SerializeToNode(plan, RestowJson.Options)!;
+            resource["simulation"] = JsonSerializer.SerializeToNode(seen, RestowJson.Options);
+            DataWriter.Write(resource, format, terminal.Output);
+        }
+
+        if (!yes)
+        {
+            await terminal.Error.WriteLineAsync($"{Environment.NewLine}The API is still at {platform.Address}/api/v1; try /fleet and /audit with the token above. Ctrl-C ends the demo.");
+            await Task.Delay(Timeout.Infinite, interrupted).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+
+        return seen.Dips > 0 ? CommandLine.Failed : PlanSession.ExitCodeOf(plan);
+    }
+}

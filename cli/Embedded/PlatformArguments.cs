@@ -1,0 +1,100 @@
+using System.CommandLine;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.Extensions.Configuration;
+using Microsoft.Extensions.Logging;
+using Restow.Agent;
+using Restow.Agent.Inventory;
+using Restow.Cli.Planning;
+using Restow.Contracts;
+using Restow.Executor;
+using Restow.Hosting.Settings;
+using Restow.Planner;
+
+namespace Restow.Cli.Embedded;
+
+/// <summary>The flags of the commands that run the platform on real clusters. The services' own variables set the rest.</summary>
+internal sealed class PlatformArguments
+{
+    private readonly Option<string> _data = new("--data") { HelpName = "DIR", Description = $"Where plans and the audit log are kept. Default: {DataFolder.Default}" };
+    private readonly Option<string> _readyTimeout = new("--ready-timeout") { HelpName = "10m", Description = "How long a replacement has to turn Ready." };
+    private readonly Option<string> _settle = new("--settle") { HelpName = "5s", Description = "How long it then stays Ready before its old pod goes." };
+    private readonly Option<string[]> _release = new("--release")
+    {
+        HelpName = "[CLUSTER=]MODE",
+        Description = "What becomes of an emptied node: cordon (the default) leaves it to the autoscaler, delete deletes the Node, webhook calls yours.",
+    };
+
+    public static IConfiguration Variables => new ConfigurationBuilder().AddEnvironmentVariables(SettingsReader.Prefix).Build();
+
+    public static Action<WebApplicationBuilder> LogToStandardError(LogLevel level) => builder => builder.Logging
+        .SetMinimumLevel(level)
+        .AddFilter("MassTransit", level > LogLevel.Information ? LogLevel.Critical : LogLevel.Warning)
+        // A start that fails is reported by the command, in one line.
+        .AddFilter("Microsoft.Extensions.Hosting", LogLevel.Critical)
+        .AddFilter("Microsoft.Hosting", LogLevel.Warning)
+        .AddConfiguration(Variables.GetSection("Logging"))
+        .AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace)
+        .AddSimpleConsole(console => (console.SingleLine, console.TimestampFormat) = (true, "HH:mm:ss.fff "));
+
+    public void AddTo(Command command)
+    {
+        foreach (var option in (Option[])[_data, _readyTimeout, _settle, _release])
+        {
+            command.Add(option);
+        }
+    }
+
+    /// <summary>Fails at once on a cluster that cannot be read, which its agent would only log.</summary>
+    public async Task<PlatformOptions> ReadAsync(ParseResult arguments, IReadOnlyList<AgentSettings> clusters, bool allowMoves, CancellationToken cancellation)
+    {
+        var releases = ReadReleases(arguments, clusters);
+        var executor = Variables.Read<ExecutorSettings>("Executor");
+        var options = new PlatformOptions(arguments.GetValue(_data) ?? DataFolder.Default, [.. clusters.Select(cluster => AgentFor(cluster, allowMoves, releases))])
+        {
+            Planner = Variables.Read<PlannerSettings>("Planner"),
+            Executor = executor with
+            {
+                ReadyTimeout = ReadDuration(arguments, _readyTimeout, allowZero: false) ?? executor.ReadyTimeout,
+                Settle = ReadDuration(arguments, _settle, allowZero: true) ?? executor.Settle,
+            },
+        };
+        await Task.WhenAll(options.Agents.Select(agent => ClusterReader.CheckAccessAsync(agent, cancellation)));
+        return options;
+    }
+
+    private static TimeSpan? ReadDuration(ParseResult arguments, Option<string> option, bool allowZero) => arguments.GetValue(option) switch
+    {
+        null => null,
+        var text when Durations.Parse(text) is { } span && new DurationAttribute { AllowZero = allowZero }.IsValid(span) => span,
+        var text => throw new InputException($"{option.Name} must be a duration such as {option.HelpName}, and below a day, not {text}."),
+    };
+
+    private static AgentSettings AgentFor(AgentSettings cluster, bool allowMoves, Dictionary<string, string> releases)
+    {
+        Dictionary<string, string?> flags = new() { ["Agent:Cluster"] = cluster.Cluster };
+        if ((releases.GetValueOrDefault(cluster.Cluster) ?? releases.GetValueOrDefault("")) is { } mode)
+        {
+            flags["Agent:Release"] = mode;
+        }
+
+        var settings = new ConfigurationBuilder().AddConfiguration(Variables).AddInMemoryCollection(flags).Build().Read<AgentSettings>("Agent");
+        return settings with { Kubeconfig = cluster.Kubeconfig, Context = cluster.Context, AllowMoves = allowMoves };
+    }
+
+    /// <summary>Modes by cluster. The empty name stands for every other cluster.</summary>
+    private Dictionary<string, string> ReadReleases(ParseResult arguments, IReadOnlyList<AgentSettings> clusters)
+    {
+        Dictionary<string, string> releases = [];
+        foreach (var text in arguments.GetValue(_release) ?? [])
+        {
+            var split = text.LastIndexOf('=');
+            var (name, mode) = (text[..Math.Max(0, split)], text[(split + 1)..]);
+            releases[name] =
+                mode is not ("cordon" or "delete" or "webhook") ? throw new InputException($"--release must be cordon, delete or webhook, not {mode}.")
+                : name != "" && clusters.All(cluster => cluster.Cluster != name) ? throw new InputException($"--release names {name}, which is not one of the chosen clusters.")
+                : mode;
+        }
+
+        return releases;
+    }
+}
