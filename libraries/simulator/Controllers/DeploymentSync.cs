@@ -25,7 +25,9 @@ internal sealed class DeploymentSync(ControlPlane plane, KubeObject deployment, 
     {
         var sets = ReplicaSets();
         var template = WithoutHash(deployment);
-        var newest = sets.Find(set => JsonNode.DeepEquals(WithoutHash(set), template));
+
+        // Several match only in a dump whose values were redacted. The real controller would take the oldest, and roll back to it.
+        var newest = sets.Where(set => JsonNode.DeepEquals(WithoutHash(set), template)).MaxBy(set => Annotation(set, Revision));
         var old = sets.FindAll(set => set != newest);
         var revision = Math.Max(newest is null ? 0 : Annotation(newest, Revision) ?? 0, old.Select(set => Annotation(set, Revision) ?? 0).DefaultIfEmpty().Max() + 1);
         if (newest is not null)

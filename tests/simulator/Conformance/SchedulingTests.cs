@@ -79,4 +79,16 @@ public sealed class SchedulingTests : ConformanceTest
         await UntilAsync(Kinds.Pod, "fits", pod => pod.Ready);
         Assert.Equal("OutOfcpu", (await UntilAsync(Kinds.Pod, "extra", pod => pod.Phase == "Failed")).Status.Text("reason"));
     }
+
+    [Fact]
+    public async Task Pods_of_other_controllers_are_owned_and_left_where_they_are()
+    {
+        Cluster.Builder.DaemonSet("logs");
+        Cluster.Builder.StatefulSet("db", [NodeB]);
+        await Cluster.StartAsync();
+
+        var pods = await UntilPodsAsync(pods => pods.All(pod => pod.Controller is not null && pod.Serving));
+
+        Assert.Equal([("DaemonSet", NodeA), ("DaemonSet", NodeB), ("StatefulSet", NodeB)], pods.Select(pod => (pod.Controller!.Kind, pod.NodeName)).Order());
+    }
 }
