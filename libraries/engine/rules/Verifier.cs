@@ -93,12 +93,12 @@ internal static class Verifier
         var moves = steps.Slots.Sum(slot => slot.Moves.Count);
         if (moves > options.MaxMoves)
         {
-            yield return new("MaxMoves", $"the plan has {Words.Count(moves, "move")}, above the limit of {options.MaxMoves}");
+            yield return new("MaxMoves", $"the plan has {Wording.Count(moves, "move")}, above the limit of {options.MaxMoves}");
         }
 
         if (steps.Slots.Count > options.MaxSlots)
         {
-            yield return new("MaxSlots", $"the plan has {Words.Count(steps.Slots.Count, "slot")}, above the limit of {options.MaxSlots}");
+            yield return new("MaxSlots", $"the plan has {Wording.Count(steps.Slots.Count, "slot")}, above the limit of {options.MaxSlots}");
         }
 
         if (steps.Slots.Any(slot => slot.Moves.Count == 0))

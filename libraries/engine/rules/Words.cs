@@ -11,13 +11,11 @@ internal static class Words
 
     public static string Number(double value) => value.ToString("0.###", CultureInfo.InvariantCulture);
 
-    public static string Count(long count, string noun) => $"{Number(count)} {noun}{(count == 1 ? "" : "s")}";
-
     /// <summary>An amount and what it is of: "2 CPU", "1.5 GiB of memory".</summary>
     public static string AmountOf(string resource, long amount) => resource switch
     {
         ResourceNames.Cpu => $"{Amount(resource, amount)} CPU",
-        ResourceNames.Pods => Count(amount, "pod slot"),
+        ResourceNames.Pods => Wording.Count(int.CreateSaturating(amount), "pod slot"),
         _ => $"{Amount(resource, amount)} {(IsBytes(resource) ? "of " : "")}{resource}",
     };
 

@@ -1,3 +1,4 @@
+using Restow.Solvers.Bounds;
 using Restow.Solvers.Problems;
 
 namespace Restow.Solvers;
@@ -5,7 +6,7 @@ namespace Restow.Solvers;
 internal interface ISolver
 {
     /// <summary>The best plan found before the budget ends, which may be one with no move.</summary>
-    SolverResult Solve(Problem problem, Budget budget);
+    SolverResult Solve(Problem problem, LowerBounds bounds, Budget budget);
 }
 
 /// <param name="Optimal">No valid plan, of any number of slots, has a lower objective.</param>

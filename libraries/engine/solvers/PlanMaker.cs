@@ -3,6 +3,7 @@ using Restow.Contracts.Facts;
 using Restow.Contracts.Plans;
 using Restow.Rules;
 using Restow.Solvers.Bounds;
+using Restow.Solvers.Exact;
 using Restow.Solvers.Problems;
 using Restow.Solvers.Reference;
 using Restow.Solvers.Reports;
@@ -50,9 +51,15 @@ internal static class PlanMaker
 
     private static Plan Make(FleetFacts fleet, Problem problem, Budget budget)
     {
+        var (name, solver) = problem.Book.Options.Solver switch
+        {
+            SolverKind.Heuristic => ("heuristic", (ISolver)new PaperHeuristic()),
+            SolverKind.Ilp => ("ilp", new IlpSolver()),
+            _ => ("auto", new AutoSolver()),
+        };
         var bounds = new LowerBounds(problem, budget.Share(0.2));
-        var (solution, optimal) = new PaperHeuristic().Solve(problem, budget);
-        var report = new SolverReport("heuristic", Math.Round(budget.SecondsSpent, 3), Tidy(solution.Objective), optimal || bounds.Proves(solution));
+        var (solution, optimal) = solver.Solve(problem, bounds, budget);
+        var report = new SolverReport(name, Math.Round(budget.SecondsSpent, 3), Tidy(solution.Objective), optimal || bounds.Proves(solution));
 
         var steps = solution.ToSteps();
         if (Verifier.Check(problem.Book, steps) is [var first, ..])

@@ -36,5 +36,7 @@ internal sealed class SatSolver : IDisposable
 
     public bool IsTrue(ILiteral literal) => solver.BooleanValue(literal);
 
+    public long ValueOf(LinearExpr expression) => solver.Value(expression);
+
     public void Dispose() => solver.Dispose();
 }

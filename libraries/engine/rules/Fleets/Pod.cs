@@ -11,7 +11,7 @@ internal sealed class Pod
         Home = home;
         Deployment = deployment;
         Controller = deployment?.Fact ?? home.Cluster.OwnerOf(fact);
-        Workload = deployment?.Fact.Name ?? Controller?.Owner?.Name ?? fact.Owner?.Name ?? fact.Name;
+        Workload = deployment?.Fact.Name ?? (Controller as ReplicaSetFact)?.Owner?.Name ?? (fact.Owner is { Kind: not "Node" } owner ? owner.Name : fact.Name);
         Running = new PodCopy(this, home.Cluster, fact.Labels, fact.Shape, size);
         HoldsNode = !fact.Deleting && fact.Owner?.Kind is not ("DaemonSet" or "Node") && !fact.Annotations.ContainsKey("kubernetes.io/config.mirror");
     }
@@ -27,7 +27,7 @@ internal sealed class Pod
     /// <summary>Its Deployment, or else its direct owner, if the facts have it.</summary>
     public Fact? Controller { get; }
 
-    /// <summary>The name of its topmost known owner, or its own.</summary>
+    /// <summary>The name of what owns its ReplicaSet, or of its direct owner, or its own.</summary>
     public string Workload { get; }
 
     public PodCopy Running { get; }

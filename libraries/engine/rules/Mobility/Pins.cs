@@ -28,7 +28,7 @@ internal sealed class Pins(Fleet fleet, Workloads workloads)
             ?? ShapePins.Of(pod.Fact.Shape, deployment)
             ?? OfBudgets(pod)
             ?? OfServices(deployment, pod.Fact.Labels, replicaSet.Template)
-            ?? (pod.Fact is { Ready: true, Phase: "Running" } ? null : new Fault("NotReady", "is not Ready"))
+            ?? (pod.Fact is { Ready: true, Phase: "Running" } ? null : new Fault("NotReady", "is not Ready; plan again once it is"))
             ?? OfState(deployment)
             ?? ShapePins.Of(replicaSet.Template.Shape, deployment)
             ?? (replicaSet.Template.Labels.IsSubsetOf(pod.Fact.Labels) ? null : new Fault("LabelsChanged", "has labels that differ from its template's, so a replacement would not be its equal"))
@@ -47,7 +47,7 @@ internal sealed class Pins(Fleet fleet, Workloads workloads)
 
     private static Fault OfOwner(Pod pod) => pod.Fact.Owner switch
     {
-        { Kind: "DaemonSet" or "StatefulSet" or "Job" } owner => new(owner.Kind, $"belongs to a {owner.Kind}"),
+        { Kind: "DaemonSet" or "StatefulSet" or "Job" } owner => new(owner.Kind, $"belongs to a {owner.Kind}, {owner.Name}"),
         _ when !pod.HoldsNode => new("StaticPod", "is a static pod"),
         null => new("BarePod", "has no controller, so nothing could replace it"),
         { Kind: "ReplicaSet" } owner => pod.Controller switch
@@ -61,8 +61,8 @@ internal sealed class Pins(Fleet fleet, Workloads workloads)
     };
 
     private static Fault? OfStrategy(DeploymentFact deployment) =>
-        deployment.Strategy != "RollingUpdate" ? new("Recreate", $"belongs to a Deployment with the {deployment.Strategy} strategy, which allows no second pod")
-        : IsZero(deployment.MaxSurge) ? new("NoSurge", "belongs to a Deployment with maxSurge 0, which allows no second pod")
+        deployment.Strategy != "RollingUpdate" ? new("Recreate", $"belongs to Deployment {deployment.Name}, whose {deployment.Strategy} strategy allows no second pod; RollingUpdate would")
+        : IsZero(deployment.MaxSurge) ? new("NoSurge", $"belongs to Deployment {deployment.Name}, whose maxSurge of 0 allows no second pod")
         : null;
 
     private static Fault? OfBudgets(Pod pod) =>
@@ -100,22 +100,22 @@ internal sealed class Pins(Fleet fleet, Workloads workloads)
 
         if (deployment.Fact.Paused)
         {
-            return new("Paused", "belongs to a paused Deployment");
+            return new("Paused", $"belongs to Deployment {deployment.Fact.Name}, which is paused");
         }
 
         if (deployment.Fact.RollingOut || deployment.ActivePods.Exists(pod => pod.Owner!.Name != current.Name))
         {
-            return new("RollingOut", "belongs to a Deployment that is rolling out");
+            return new("RollingOut", $"belongs to Deployment {deployment.Fact.Name}, which is rolling out; plan again once it is done");
         }
 
         // On adopting a replacement, the ReplicaSet would delete the unready pod, or none, in place of the old one.
         if (deployment.ActivePods.Find(pod => !pod.Ready) is { } unready)
         {
-            return new("UnreadySibling", $"has a sibling, {unready.Name}, that is not Ready");
+            return new("UnreadySibling", $"has a sibling, {unready.Name}, that is not Ready; plan again once it is");
         }
 
         return deployment.ActivePods.Count < current.Replicas
-            ? new("UnreadySibling", $"belongs to a Deployment that has only {deployment.ActivePods.Count} of its {current.Replicas} pods")
+            ? new("UnreadySibling", $"belongs to Deployment {deployment.Fact.Name}, which has only {deployment.ActivePods.Count} of its {current.Replicas} pods")
             : null;
     }
 

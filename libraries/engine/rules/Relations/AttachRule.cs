@@ -1,3 +1,4 @@
+using Restow.Contracts.Facts;
 using Restow.Rules.Fleets;
 using Restow.Rules.Mobility;
 
@@ -39,7 +40,7 @@ internal sealed class AttachRule(string driver, Dictionary<Node, int> limits, Di
     public override Fault Explain(Timeline timeline, Breach breach)
     {
         var node = timeline.TargetOf(breach.Pod);
-        return new("AttachLimit", $"{breach.Pod} cannot start on {node}, which can attach only {Words.Count(limits[node], "volume")} of {driver}");
+        return new("AttachLimit", $"{breach.Pod} cannot start on {node}, which can attach only {Wording.Count(limits[node], "volume")} of {driver}");
     }
 
     public override IEnumerable<Pod> Causes(Timeline timeline, Breach breach) =>

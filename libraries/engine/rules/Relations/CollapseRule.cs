@@ -14,7 +14,7 @@ internal sealed class CollapseRule(string domainName, Topology topology, List<Po
     {
         var nodes = new Topology(fleet.Nodes, node => node);
         var zones = new Topology(fleet.Nodes, node => (node.Region, node.Fact.Zone()));
-        foreach (var workload in workloads.All.Where(pods => pods.Count > 1))
+        foreach (var workload in workloads.All.Where(pods => pods.Count > 1).Select(pods => pods.FindAll(pod => pod.Deployment is not null)).Where(pods => pods.Count > 1))
         {
             // A namesake in another cluster is no stand-in for a workload that is not portable, such as each cluster's DNS.
             var local = workload.GroupBy(pod => pod.Deployment).Select(pods => pods.ToList())
@@ -45,7 +45,7 @@ internal sealed class CollapseRule(string domainName, Topology topology, List<Po
     }
 
     public override Fault Explain(Timeline timeline, Breach breach) =>
-        new("Collapse", $"all {replicas.Count} pods of {breach.Pod.Namespace}/{breach.Pod.Workload} would share one {domainName} (--allow-collapse permits that)");
+        new("Collapse", $"{(replicas.Count == 2 ? "both" : $"all {replicas.Count}")} pods of {breach.Pod.Namespace}/{breach.Pod.Workload} would share one {domainName} (--allow-collapse permits that)");
 
     protected override Breach? CheckSlot(Timeline timeline, int slot, Pod mover) =>
         !IsSpreadAfter(timeline, slot) && IsSpreadAfter(timeline, slot - 1) ? new Breach(slot, mover) : null;

@@ -5,11 +5,13 @@ internal sealed class Money
 {
     private const double LargestTotal = 1e13;
 
+    private readonly Problem problem;
     private readonly double scale;
     private readonly int terms;
 
     public Money(Problem problem)
     {
+        this.problem = problem;
         terms = problem.Billed.Length + (2 * problem.Movable.Length);
         var total = problem.Billed.Sum(problem.PriceOf) + (problem.Alpha * (terms + 1));
         scale = Math.Pow(10, Math.Min(12, Math.Floor(Math.Log10(LargestTotal / total))));
@@ -20,6 +22,9 @@ internal sealed class Money
 
     // The nudge keeps 0.29 from becoming 0.28999….
     public long Units(double hourly) => (long)Math.Floor(hourly * scale * (1 + 1e-15));
+
+    /// <summary>The objective.</summary>
+    public long Units(Solution solution) => solution.Kept.Sum(node => Units(problem.PriceOf(node))) + (Units(problem.Alpha) * (solution.Moves + solution.Slots));
 
     public double Hourly(double units) => units / scale;
 }

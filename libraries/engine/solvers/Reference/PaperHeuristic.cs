@@ -1,4 +1,5 @@
 using Restow.Rules.Fleets;
+using Restow.Solvers.Bounds;
 using Restow.Solvers.Problems;
 
 namespace Restow.Solvers.Reference;
@@ -9,7 +10,9 @@ namespace Restow.Solvers.Reference;
 /// </summary>
 internal sealed class PaperHeuristic : ISolver
 {
-    public SolverResult Solve(Problem problem, Budget budget)
+    public SolverResult Solve(Problem problem, LowerBounds bounds, Budget budget) => new(Run(problem, budget), Optimal: false);
+
+    public static Solution Run(Problem problem, Budget budget)
     {
         var best = Solution.WithoutMoves(problem);
         IEnumerable<Node> running = problem.Billed;
@@ -24,7 +27,7 @@ internal sealed class PaperHeuristic : ISolver
             (best, running) = (next, next.Kept);
         }
 
-        return new(best, Optimal: false);
+        return best;
     }
 
     private sealed class Round

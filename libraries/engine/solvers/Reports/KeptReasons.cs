@@ -1,3 +1,4 @@
+using Restow.Contracts.Facts;
 using Restow.Contracts.Plans;
 using Restow.Rules;
 using Restow.Rules.Fleets;
@@ -39,7 +40,7 @@ internal sealed class KeptReasons
         List<KeptReason> reasons = [.. pinned.Take(MostPodsNamed).Select(pod => Reason(pod, pod.Pin! with { Message = $"{pod} {pod.Pin.Message}" }))];
         if (pinned.Count > MostPodsNamed)
         {
-            reasons.Add(new("MorePinnedPods", $"{Words.Count(pinned.Count - MostPodsNamed, "more pod")} cannot move either"));
+            reasons.Add(new("MorePinnedPods", $"{Wording.Count(pinned.Count - MostPodsNamed, "more pod")} cannot move either"));
         }
 
         if (problem.MaxMoves > 0 && problem.MaxSlots > 0)
@@ -58,18 +59,18 @@ internal sealed class KeptReasons
         if (arrivals[node].FirstOrDefault() is { } arrival)
         {
             var others = arrivals[node].Count() - 1;
-            return new("Target", $"it takes {arrival}{(others > 0 ? $" and {Words.Count(others, "other pod")}" : "")} in this plan");
+            return new("Target", $"it takes {arrival}{(others > 0 ? $" and {Wording.Count(others, "other pod")}" : "")} in this plan");
         }
 
-        var tooDear = new KeptReason("NotWorthIt", $"moving its {Words.Count(staying.Count, "pod")} costs more than it saves");
+        var tooDear = new KeptReason("NotWorthIt", $"moving its {Wording.Count(staying.Count, "pod")} costs more than it saves");
         if (problem.PriceOf(node) <= problem.Alpha * staying.Count)
         {
             return problem.PriceOf(node) == 0 ? tooDear with { Message = "it costs nothing, so releasing it saves nothing" } : tooDear;
         }
 
         var overLimit =
-            solution.Moves + staying.Count > problem.MaxMoves ? new KeptReason("MaxMoves", $"moving its {Words.Count(staying.Count, "pod")} would exceed the limit of {Words.Count(problem.MaxMoves, "move")}")
-            : solution.Slots >= problem.MaxSlots ? new KeptReason("MaxSlots", $"emptying it would exceed the limit of {Words.Count(problem.MaxSlots, "slot")}")
+            solution.Moves + staying.Count > problem.MaxMoves ? new KeptReason("MaxMoves", $"moving its {Wording.Count(staying.Count, "pod")} would exceed the limit of {Wording.Count(problem.MaxMoves, "move")}")
+            : solution.Slots >= problem.MaxSlots ? new KeptReason("MaxSlots", $"emptying it would exceed the limit of {Wording.Count(problem.MaxSlots, "slot")}")
             : null;
         return FirstObstacle(staying) ?? overLimit
             ?? (problem.PriceOf(node) <= problem.Alpha * (staying.Count + 1) ? tooDear : new("NotFound", "its pods could move, but the solver ended before it found that; try --solver auto or a longer --time-limit"));
@@ -83,7 +84,7 @@ internal sealed class KeptReasons
             if (!obstacles.TryMove(pod))
             {
                 var fault = obstacles.Of(pod);
-                reason = Reason(pod, slot.Count == 0 ? fault : fault with { Message = $"with {Words.Count(slot.Count, "other pod")} of this node moved, {fault.Message}" });
+                reason = Reason(pod, slot.Count == 0 ? fault : fault with { Message = $"with {Wording.Count(slot.Count, "other pod")} of this node moved, {fault.Message}" });
                 break;
             }
         }

@@ -16,7 +16,7 @@ internal static class PlanWarnings
         Annotations(book).Concat(Lingering(book.Fleet)).Concat(Waiting(book.Fleet)).Concat(Latencies(book))
             .Distinct()
             .GroupBy(warning => warning.Code)
-            .SelectMany(kind => kind.Count() <= MostOfOneKind ? kind : kind.Take(MostOfOneKind).Append(new(kind.Key, $"and {kind.Count() - MostOfOneKind} more like these")));
+            .SelectMany(kind => kind.Count() <= MostOfOneKind ? kind : kind.Take(MostOfOneKind).Append(new(kind.Key, $"{kind.Count() - MostOfOneKind} more are like these.")));
 
     private static IEnumerable<PlanWarning> Annotations(RuleBook book)
     {
@@ -24,7 +24,7 @@ internal static class PlanWarnings
         {
             if (AnnotationProblems.Of(pod, book.Workloads) is { } problem)
             {
-                yield return new(problem.Code, $"{pod.Namespace}/{pod.Workload} in {pod.Home.Cluster.Name} {problem.Message}; its pods stay where they are");
+                yield return new(problem.Code, $"{pod.Namespace}/{pod.Workload} in {pod.Home.Cluster.Name} {problem.Message}; its pods stay where they are.");
             }
         }
 
@@ -34,7 +34,7 @@ internal static class PlanWarnings
             {
                 if (AnnotationProblems.Of(fact) is { } problem)
                 {
-                    yield return new(problem.Code, $"{fact.Key.Kind} {fact.Name} in {cluster.Name} {problem.Message}; it counts as pinned");
+                    yield return new(problem.Code, $"{fact.Key.Kind} {fact.Name} in {cluster.Name} {problem.Message}; it counts as pinned.");
                 }
             }
         }
@@ -45,13 +45,14 @@ internal static class PlanWarnings
         where node.IsGivenUp
         select new PlanWarning(
             "LingeringNode",
-            $"{node} in {node.Cluster.Name} was released by an earlier plan and is still there; its price is left out. Remove it, or uncordon it and remove its {RestowAnnotations.ReleasedBy} annotation");
+            $"{node} in {node.Cluster.Name} was released by an earlier plan and is still there; its price is left out. Remove it, or uncordon it and remove its {RestowAnnotations.ReleasedBy} annotation.");
 
     private static IEnumerable<PlanWarning> Waiting(Fleet fleet) =>
         from cluster in fleet.Clusters
-        let count = cluster.Facts.Facts.OfType<PodFact>().Count(pod => pod is { NodeName: null, Deleting: false } && !pod.IsFinished())
-        where count > 0
-        select new PlanWarning("UnscheduledPods", $"{cluster.Name} has {Words.Count(count, "pod")} waiting for a node; the plan sets no room aside for that");
+        let waiting = cluster.Facts.Facts.OfType<PodFact>().Where(pod => pod is { NodeName: null, Deleting: false } && !pod.IsFinished())
+        let names = waiting.Select(pod => $"{pod.Namespace}/{pod.Name}").Order(StringComparer.Ordinal).ToList()
+        where names.Count > 0
+        select new PlanWarning("UnscheduledPods", $"{cluster.Name} has {Wording.Count(names.Count, "pod")} waiting for a node ({Wording.Some(names)}); the plan sets no room aside for that.");
 
     private static IEnumerable<PlanWarning> Latencies(RuleBook book)
     {
@@ -62,7 +63,7 @@ internal static class PlanWarnings
             if (!pairs.Any(pair => rule.IsMet(pair.from, pair.to)))
             {
                 var (caller, peer) = (rule.Callers[0], rule.Peers[0]);
-                yield return new("UnmetLatencyBound", $"{caller.Namespace}/{caller.Workload} is not known to be within {Words.Number(rule.Milliseconds)} ms of {peer.Workload} today, so the plan does not keep it so");
+                yield return new("UnmetLatencyBound", $"{caller.Namespace}/{caller.Workload} is not known to be within {Words.Number(rule.Milliseconds)} ms of {peer.Workload} today, so the plan does not keep it so.");
             }
         }
 
@@ -70,7 +71,7 @@ internal static class PlanWarnings
         var unknown = all.SelectMany(all.Take, (to, from) => (from, to)).Where(pair => double.IsInfinity(regions.Milliseconds(pair.from, pair.to)));
         foreach (var (from, to) in book.Rules.OfType<LatencyRule>().Any() ? unknown.Take(1) : [])
         {
-            yield return new("UnknownLatency", $"the latency between some regions, such as {regions.Names[from]} and {regions.Names[to]}, is not known, so it meets no bound; give it with --latency");
+            yield return new("UnknownLatency", $"the latency between some regions, such as {regions.Names[from]} and {regions.Names[to]}, is not known, so it meets no bound; give it with --latency.");
         }
     }
 }

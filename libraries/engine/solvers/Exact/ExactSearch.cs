@@ -1,0 +1,76 @@
+using Google.OrTools.Sat;
+using Restow.Rules.Fleets;
+using Restow.Solvers.Bounds;
+using Restow.Solvers.Problems;
+
+namespace Restow.Solvers.Exact;
+
+/// <summary>
+/// Solves for plans of 1, 2, 3… slots. Before each, a relaxation asks whether a plan of that many slots or more could beat the best so far;
+/// when none can, the best is optimal for any number of slots.
+/// </summary>
+internal sealed class ExactSearch(Problem problem, LowerBounds bounds)
+{
+    private readonly Money money = new(problem);
+
+    /// <summary>The number of pairs of pod and target, which is about the number of variables for each slot.</summary>
+    public static long Placements(Problem problem) => problem.Movable.Sum(pod => (long)problem.ReachOf(pod).Nodes.Length);
+
+    /// <param name="best">A valid plan to beat.</param>
+    /// <param name="mostWork">Within the budget's own limit.</param>
+    public SolverResult Run(Solution best, Budget budget, double mostWork = double.PositiveInfinity)
+    {
+        using var solver = new SatSolver();
+        var work = Math.Min(mostWork, budget.Work ?? double.PositiveInfinity);
+        var scratch = new Timeline(problem.Fleet);
+        var targets = problem.Movable.ToDictionary(pod => pod, pod => problem.ReachOf(pod).Nodes.Select(node => problem.Fleet.Nodes[node]).Where(node => problem.CanEverGo(pod, node, scratch)).ToArray());
+        best = best.OrBetter(Solution.WithoutMoves(problem));
+
+        // No plan of the slots in hand, or more, has a lower cost of nodes and moves than this.
+        var floor = 0L;
+        for (var slots = 1; slots <= Math.Min(problem.MaxSlots, problem.Movable.Length); slots++)
+        {
+            var (status, _, lowest) = Solve(slots, isOpenEnded: true, floor);
+            if (status != CpSolverStatus.Optimal)
+            {
+                return new(best, Optimal: status == CpSolverStatus.Infeasible);
+            }
+
+            // After an optimum, one more solve looks for its equal with fewer moves.
+            for (var exactFloor = floor = lowest; status != CpSolverStatus.Infeasible;)
+            {
+                (status, var found, exactFloor) = Solve(slots, isOpenEnded: false, exactFloor);
+                var isBetter = found?.IsBetterThan(best) == true;
+                best = best.OrBetter(found);
+                if (status is not (CpSolverStatus.Optimal or CpSolverStatus.Infeasible))
+                {
+                    return new(best, Optimal: false);
+                }
+
+                status = isBetter ? status : CpSolverStatus.Infeasible;
+            }
+        }
+
+        return new(best, Optimal: true);
+
+        (CpSolverStatus Status, Solution? Found, long Lowest) Solve(int slots, bool isOpenEnded, long floor)
+        {
+            var ceiling = money.Units(best) - (money.Units(problem.Alpha) * slots);
+            if (ceiling < floor)
+            {
+                return (CpSolverStatus.Infeasible, null, floor);
+            }
+
+            if (budget.IsOver || solver.WorkDone >= work || PlanModel.TryBuild(problem, targets, slots, isOpenEnded, budget) is not { } model)
+            {
+                return (CpSolverStatus.Unknown, null, floor);
+            }
+
+            model.Minimize(money, bounds.Cover, floor, ceiling, mostMovesOnTie: slots < best.Slots ? best.Moves : best.Moves - 1);
+            var status = solver.Solve(model.Placements.Model, budget, work - solver.WorkDone, "num_workers:1 linearization_level:2");
+            return status is CpSolverStatus.Optimal or CpSolverStatus.Feasible
+                ? (status, isOpenEnded ? null : new Solution(problem, model.Placements.Read(solver)), model.ObjectiveOf(solver))
+                : (status, null, floor);
+        }
+    }
+}

@@ -1,0 +1,121 @@
+using Google.OrTools.Sat;
+using Restow.Rules.Fleets;
+using Restow.Solvers.Problems;
+
+namespace Restow.Solvers.Exact;
+
+/// <summary>The variables "this pod is on that node after slot t", and where they put each copy of a pod.</summary>
+internal sealed class Placements
+{
+    private const int MostTerms = 3_000_000;
+
+    private readonly Problem problem;
+    private readonly bool isOpenEnded;
+    private readonly Budget budget;
+    private readonly Dictionary<Pod, (Node Node, ILiteral[] By)[]> arrivals = [];
+    private readonly Dictionary<Pod, ILiteral[]> departures = [];
+    private long terms;
+
+    /// <param name="isOpenEnded">The last slot stands for any number of slots, so only its outcome has to hold.</param>
+    public Placements(Problem problem, Dictionary<Pod, Node[]> targets, int slots, bool isOpenEnded, Budget budget)
+    {
+        this.problem = problem;
+        this.isOpenEnded = isOpenEnded;
+        this.budget = budget;
+        Slots = [.. Enumerable.Range(1, slots)];
+        foreach (var (pod, nodes) in targets)
+        {
+            Charge(3 * slots * nodes.Length);
+            arrivals[pod] = Array.ConvertAll(nodes, node => (node, Lasting()));
+            departures[pod] = Lasting();
+            Array.ForEach(Slots, slot => Model.AddExactlyOne(arrivals[pod].Select(arrival => arrival.By[slot]).Append(departures[pod][slot].Not())));
+        }
+    }
+
+    public CpModel Model { get; } = new();
+
+    /// <summary>1, 2, 3…</summary>
+    public int[] Slots { get; }
+
+    public int Last => Slots.Length;
+
+    public static LinearExpr Sum(IEnumerable<ILiteral> literals) => LinearExpr.Sum(literals);
+
+    /// <summary>Counts towards the model's size.</summary>
+    /// <exception cref="OperationCanceledException">The model is too large, or the budget has ended.</exception>
+    public void Charge(long count)
+    {
+        terms += count;
+        if (terms > MostTerms || budget.IsOver)
+        {
+            throw new OperationCanceledException();
+        }
+    }
+
+    public LinearExpr MovesBy(int slot) => Sum(departures.Values.Select(by => by[slot]));
+
+    /// <summary>Each node that the copy can be on once the slot's old pods are gone, and the literal that says it is.</summary>
+    public IEnumerable<(Node Node, ILiteral IsThere)> After(PodCopy copy, int slot)
+    {
+        if (!arrivals.TryGetValue(copy.Pod, out var options))
+        {
+            return copy.IsReplacement ? [] : [(copy.Pod.Home, Model.TrueLiteral())];
+        }
+
+        Charge(copy.IsReplacement ? options.Length : 1);
+        return copy.IsReplacement
+            ? options.Where(option => option.Node.Cluster == copy.Cluster).Select(option => (option.Node, option.By[slot]))
+            : [(copy.Pod.Home, departures[copy.Pod][slot].Not())];
+    }
+
+    public IEnumerable<(Node Node, ILiteral IsThere)> After(Pod pod, int slot) => pod.Replacements.Append(pod.Running).SelectMany(copy => After(copy, slot));
+
+    /// <summary>The same, while the slot's old and new pods coexist.</summary>
+    public IEnumerable<(Node Node, ILiteral IsThere)> During(PodCopy copy, int slot) =>
+        After(copy, copy.IsReplacement || (isOpenEnded && slot == Last) ? slot : slot - 1);
+
+    /// <summary>Each node that a replacement can start on in this very slot, and a term that is 1 if it does.</summary>
+    public IEnumerable<(Node Node, LinearExpr Starts)> Starts(PodCopy copy, int slot) =>
+        copy.IsReplacement ? After(copy, slot).Zip(After(copy, slot - 1), (now, before) => (now.Node, now.IsThere.AsExpr() - before.IsThere.AsExpr())) : [];
+
+    /// <summary>A limit that a new pod is checked against. One that is exceeded today binds only in a slot where such a pod starts.</summary>
+    public void AddLimit(LinearExpr use, long limit, bool isExceededToday, Func<IEnumerable<LinearExpr>> starts)
+    {
+        var constraint = Model.Add(use <= limit);
+        if (isExceededToday)
+        {
+            var anyStarts = Model.NewBoolVar("");
+            constraint.OnlyEnforceIf(anyStarts);
+            foreach (var start in starts())
+            {
+                Model.Add(start <= anyStarts);
+            }
+        }
+    }
+
+    public Timeline Read(SatSolver solver)
+    {
+        var timeline = new Timeline(problem.Fleet);
+        foreach (var (pod, options) in arrivals)
+        {
+            foreach (var (node, by) in options.Where(option => solver.IsTrue(option.By[Last])))
+            {
+                timeline.Move(pod, node, Slots.First(slot => solver.IsTrue(by[slot])));
+            }
+        }
+
+        return timeline;
+    }
+
+    /// <summary>By slot: false today, and once true, true for good. That is how a pod moves at most once.</summary>
+    private ILiteral[] Lasting()
+    {
+        ILiteral[] by = [Model.FalseLiteral(), .. Slots.Select(_ => Model.NewBoolVar(""))];
+        for (var slot = 1; slot < Last; slot++)
+        {
+            Model.AddImplication(by[slot], by[slot + 1]);
+        }
+
+        return by;
+    }
+}

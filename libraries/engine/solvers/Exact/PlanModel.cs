@@ -1,0 +1,121 @@
+using System.Numerics;
+using Google.OrTools.Sat;
+using Restow.Rules.Fleets;
+using Restow.Solvers.Bounds;
+using Restow.Solvers.Problems;
+
+namespace Restow.Solvers.Exact;
+
+/// <summary>The plans of a given number of slots, none of them empty, as a CP-SAT model.</summary>
+internal sealed class PlanModel
+{
+    private readonly Problem problem;
+    private readonly CpModel model;
+    private readonly Dictionary<Node, BoolVar> kept;
+    private readonly PodCopy[] copies;
+    private (LinearExpr Steps, long Step, long Base) objective = (LinearExpr.Constant(0), 1, 0);
+
+    private PlanModel(Problem problem, Placements placements)
+    {
+        this.problem = problem;
+        Placements = placements;
+        model = placements.Model;
+        kept = problem.Billed.Where(node => !problem.IsHeld(node)).ToDictionary(node => node, _ => model.NewBoolVar(""));
+        copies = [.. problem.Movable.SelectMany(pod => pod.Replacements.Append(pod.Running))];
+        model.Add(placements.MovesBy(placements.Last) <= problem.MaxMoves);
+        foreach (var slot in placements.Slots)
+        {
+            model.Add(placements.MovesBy(slot) >= placements.MovesBy(slot - 1) + 1);
+            AddRoom(slot);
+        }
+
+        AddKeeping();
+        var encoder = new RuleEncoder(placements, new Timeline(problem.Fleet));
+        foreach (var rule in problem.Book.Rules)
+        {
+            encoder.Add(rule);
+        }
+    }
+
+    public Placements Placements { get; }
+
+    /// <summary>Null if the model is too large, or the budget ends first.</summary>
+    public static PlanModel? TryBuild(Problem problem, Dictionary<Pod, Node[]> targets, int slots, bool isOpenEnded, Budget budget)
+    {
+        try
+        {
+            return new PlanModel(problem, new Placements(problem, targets, slots, isOpenEnded, budget));
+        }
+        catch (OperationCanceledException)
+        {
+            return null;
+        }
+    }
+
+    /// <summary>Minimises the cost of nodes and moves, in units of money, between a known floor and the plan to beat.</summary>
+    /// <param name="mostMovesOnTie">How few moves a plan at the ceiling needs to be better all the same.</param>
+    public void Minimize(Money money, Cover cover, long floor, long ceiling, int mostMovesOnTie)
+    {
+        foreach (var row in cover.Rows)
+        {
+            model.Add(LinearExpr.WeightedSum(kept.Values, kept.Keys.Select(node => row.Supply[node.Index])) >= row.Demand);
+        }
+
+        // In steps of the greatest common divisor, any gap below one step is closed.
+        var (alpha, prices) = (money.Units(problem.Alpha), kept.Keys.Select(node => money.Units(problem.PriceOf(node))).ToList());
+        var step = Math.Max(1, (long)prices.Aggregate(new BigInteger(alpha), (divisor, price) => BigInteger.GreatestCommonDivisor(divisor, price)));
+        var held = problem.Billed.Where(problem.IsHeld).Sum(node => money.Units(problem.PriceOf(node)));
+        var moves = Placements.MovesBy(Placements.Last);
+        objective = (LinearExpr.WeightedSum(kept.Values, prices.Select(price => price / step)) + (moves * (alpha / step)), step, held);
+
+        var isTie = model.NewBoolVar("");
+        model.Add(objective.Steps >= (floor - held) / step);
+        model.Add(objective.Steps <= ((ceiling - held) / step) - 1 + isTie);
+        model.Add(moves <= mostMovesOnTie).OnlyEnforceIf(isTie);
+        model.Minimize(objective.Steps);
+    }
+
+    public long ObjectiveOf(SatSolver solver) => objective.Base + (objective.Step * solver.ValueOf(objective.Steps));
+
+    private static LinearExpr Load(IEnumerable<(PodCopy Copy, ILiteral IsThere)> present, int resource) =>
+        LinearExpr.WeightedSum(present.Select(each => each.IsThere), present.Select(each => each.Copy.Size[resource]));
+
+    private ILookup<Node, (PodCopy Copy, ILiteral IsThere)> ByNode(Func<PodCopy, IEnumerable<(Node Node, ILiteral IsThere)>> places) =>
+        copies.SelectMany(places, (copy, place) => (copy, place)).ToLookup(each => each.place.Node, each => (each.copy, each.place.IsThere));
+
+    private void AddRoom(int slot)
+    {
+        var starts = new Lazy<ILookup<Node, (PodCopy Copy, LinearExpr Starts)>>(() =>
+            copies.SelectMany(copy => Placements.Starts(copy, slot), (copy, start) => (copy, start)).ToLookup(each => each.start.Node, each => (each.copy, each.start.Starts)));
+        foreach (var present in ByNode(copy => Placements.During(copy, slot)))
+        {
+            var node = present.Key;
+            foreach (var resource in problem.Scarce.Where(resource => present.Any(each => each.Copy.IsReplacement && each.Copy.Size[resource] > 0)))
+            {
+                Placements.AddLimit(
+                    Load(present, resource),
+                    problem.FreeOfMovable(node)[resource],
+                    isExceededToday: problem.FreeToday(node)[resource] < 0,
+                    () => starts.Value[node].Where(each => each.Copy.Size[resource] > 0).Select(each => each.Starts));
+            }
+        }
+    }
+
+    private void AddKeeping()
+    {
+        foreach (var present in ByNode(copy => Placements.After(copy, Placements.Last)).Where(present => kept.ContainsKey(present.Key)))
+        {
+            var node = present.Key;
+            foreach (var (_, isThere) in present)
+            {
+                model.AddImplication(isThere, kept[node]);
+            }
+
+            // Implied by the rest, but it is what makes the linear relaxation pay for a node's room.
+            foreach (var resource in problem.Scarce.Where(resource => problem.FreeToday(node)[resource] >= 0))
+            {
+                model.Add(Load(present, resource) <= kept[node] * problem.FreeOfMovable(node)[resource]);
+            }
+        }
+    }
+}

@@ -1,0 +1,219 @@
+using Restow.Rules.Fleets;
+using Restow.Solvers.Problems;
+
+namespace Restow.Solvers.Search;
+
+/// <summary>
+/// A plan that one thread is working on. Between steps it keeps every rule but room. Changes can be taken back at two depths:
+/// a step is undone or kept, and all steps since the last checkpoint, which is always a valid plan, can be rolled back.
+/// </summary>
+internal sealed class Draft
+{
+    private readonly Terrain terrain;
+    private readonly List<int>[] residents;
+    private readonly int[] places;
+    private readonly int[] movesBySlot;
+    private readonly List<(int Pod, int Node, int Slot)> undo = [];
+    private readonly IndexSet touched;
+    private readonly (int Node, int Slot)[] atCheckpoint;
+    private readonly List<int> toggled = [];
+    private int slotsUsed;
+
+    public Draft(Terrain terrain)
+    {
+        this.terrain = terrain;
+        var fleet = terrain.Problem.Fleet;
+        Timeline = new Timeline(fleet);
+        Room = new RoomLedger(terrain);
+        Kept = new IndexSet(fleet.Nodes.Count);
+        Moved = new IndexSet(fleet.Pods.Count);
+        touched = new IndexSet(fleet.Pods.Count);
+        atCheckpoint = new (int, int)[fleet.Pods.Count];
+        places = new int[fleet.Pods.Count];
+        movesBySlot = new int[terrain.Slots + 1];
+        residents = [.. fleet.Nodes.Select(_ => new List<int>())];
+        Array.ForEach(terrain.Problem.Movable, pod => AddResident(pod.Index, pod.Home.Index));
+        Surplus = [.. terrain.Cover.Rows.Select(row => terrain.Cover.Candidates.Sum(node => row.Supply[node.Index]) - row.Demand)];
+        Array.ForEach(terrain.Problem.Billed, node => Kept.Set(node.Index, true));
+        Checkpoint();
+    }
+
+    public Timeline Timeline { get; }
+
+    public RoomLedger Room { get; }
+
+    /// <summary>The nodes that are not being released. Pods may end only on these.</summary>
+    public IndexSet Kept { get; }
+
+    public IndexSet Moved { get; }
+
+    /// <summary>The pods changed in the current step.</summary>
+    public List<int> Changed { get; } = [];
+
+    /// <summary>The pods changed in steps kept since the checkpoint.</summary>
+    public ReadOnlySpan<int> Touched => touched.Items;
+
+    /// <summary>How far the kept nodes exceed each row of the cover.</summary>
+    public long[] Surplus { get; }
+
+    /// <summary>Moves and slots. The first slot always counts, or releases that only pay for it together would never begin.</summary>
+    public int Disruption => Moved.Count + Math.Max(1, slotsUsed);
+
+    /// <summary>By how much the objective is below the checkpoint's, overload aside.</summary>
+    public double Gain => Saving + (terrain.Alpha * (CheckpointDisruption - Disruption));
+
+    /// <summary>The price of the nodes released since the checkpoint, less that of those taken back.</summary>
+    public double Saving { get; private set; }
+
+    private int CheckpointDisruption { get; set; }
+
+    /// <summary>The movable pods that end on the node.</summary>
+    public List<int> ResidentsOf(int node) => residents[node];
+
+    public int MovesIn(int slot) => movesBySlot[slot];
+
+    /// <summary>Part of the current step. The slot is ignored if the node is the pod's home.</summary>
+    public void Place(int pod, int node, int slot)
+    {
+        undo.Add((pod, Timeline.TargetOf(pod), Timeline.SlotOf(pod)));
+        Changed.Add(pod);
+        Apply(pod, node, slot);
+    }
+
+    public void UndoStep()
+    {
+        for (var i = undo.Count - 1; i >= 0; i--)
+        {
+            Apply(undo[i].Pod, undo[i].Node, undo[i].Slot);
+        }
+
+        undo.Clear();
+        Changed.Clear();
+    }
+
+    public void KeepStep()
+    {
+        foreach (var (pod, node, slot) in undo)
+        {
+            if (!touched.Contains(pod))
+            {
+                touched.Set(pod, true);
+                atCheckpoint[pod] = (node, slot);
+            }
+        }
+
+        undo.Clear();
+        Changed.Clear();
+    }
+
+    /// <summary>Releases a kept node, whose residents the caller must then place, or takes a released one back.</summary>
+    public void Toggle(int node)
+    {
+        toggled.Add(node);
+        var sign = Kept.Contains(node) ? -1 : 1;
+        Kept.Set(node, sign > 0);
+        Saving -= sign * terrain.Price[node];
+        for (var row = 0; row < Surplus.Length; row++)
+        {
+            Surplus[row] += sign * terrain.Cover.Rows[row].Supply[node];
+        }
+    }
+
+    public void Checkpoint()
+    {
+        touched.Clear();
+        toggled.Clear();
+        Saving = 0;
+        CheckpointDisruption = Disruption;
+    }
+
+    public void Rollback()
+    {
+        foreach (var pod in touched.Items)
+        {
+            Apply(pod, atCheckpoint[pod].Node, atCheckpoint[pod].Slot);
+        }
+
+        Array.ForEach(toggled.ToArray(), Toggle);
+        Checkpoint();
+    }
+
+    /// <param name="solution">It has at most <see cref="Terrain.Slots"/> slots.</param>
+    public void Load(Solution solution)
+    {
+        // The last slot is where new evictions go, so the solution's slots are laid out to end there.
+        var timeline = solution.Timeline;
+        var slots = timeline.Movers.Select(timeline.SlotOf).Distinct().OrderDescending().Index().ToDictionary(slot => slot.Item, slot => terrain.Slots - slot.Index);
+        foreach (var pod in terrain.Problem.Movable.Select(pod => pod.Index))
+        {
+            var (node, slot) = (timeline.TargetOf(pod), slots.GetValueOrDefault(timeline.SlotOf(pod), Timeline.Never));
+            if ((node, slot) != (Timeline.TargetOf(pod), Timeline.SlotOf(pod)))
+            {
+                Apply(pod, node, slot);
+            }
+        }
+
+        // A node that is empty but saves nothing stays open as a target.
+        var released = solution.Released.Select(node => node.Index).Intersect(terrain.Candidates).ToHashSet();
+        foreach (var node in terrain.Problem.Billed.Where(node => Kept.Contains(node.Index) == released.Contains(node.Index)))
+        {
+            Toggle(node.Index);
+        }
+
+        Checkpoint();
+    }
+
+    private void Apply(int pod, int node, int slot)
+    {
+        var (home, oldNode, oldSlot) = (terrain.Home[pod], Timeline.TargetOf(pod), Timeline.SlotOf(pod));
+        slot = node == home ? Timeline.Never : slot;
+        if (oldNode != home)
+        {
+            Room.Arrive(oldNode, terrain.SizeOn(pod, oldNode), oldSlot, -1);
+        }
+
+        if (slot != oldSlot)
+        {
+            Book(pod, oldSlot, -1);
+            Book(pod, slot, 1);
+            Moved.Set(pod, node != home);
+        }
+
+        if (node != home)
+        {
+            Room.Arrive(node, terrain.SizeOn(pod, node), slot, 1);
+        }
+
+        if (node != oldNode)
+        {
+            RemoveResident(pod, oldNode);
+            AddResident(pod, node);
+        }
+
+        Timeline.Set(pod, node, slot);
+    }
+
+    private void Book(int pod, int slot, int sign)
+    {
+        if (slot != Timeline.Never)
+        {
+            Room.Leave(terrain.Home[pod], terrain.SizeOn(pod, terrain.Home[pod]), slot, sign);
+            slotsUsed += Math.Sign(movesBySlot[slot] + sign) - Math.Sign(movesBySlot[slot]);
+            movesBySlot[slot] += sign;
+        }
+    }
+
+    private void AddResident(int pod, int node)
+    {
+        places[pod] = residents[node].Count;
+        residents[node].Add(pod);
+    }
+
+    private void RemoveResident(int pod, int node)
+    {
+        var list = residents[node];
+        var last = list[places[pod]] = list[^1];
+        places[last] = places[pod];
+        list.RemoveAt(list.Count - 1);
+    }
+}

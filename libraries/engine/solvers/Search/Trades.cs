@@ -1,0 +1,71 @@
+namespace Restow.Solvers.Search;
+
+/// <summary>Nodes to release, and released ones to take back in their place.</summary>
+internal sealed record Trade(int[] Release, int[] Restore);
+
+/// <summary>Draws trades that would pay and that leave enough room in all, preferring those that use up little of it.</summary>
+internal sealed class Trades(Terrain terrain, Draft draft, Dice dice)
+{
+    private const int MostDraws = 400;
+    private const int Rivals = 6;
+
+    private readonly List<int> kept = [];
+    private readonly List<int> released = [];
+
+    /// <summary>Null if none turned up.</summary>
+    public Trade? Draw(ref long work)
+    {
+        kept.Clear();
+        released.Clear();
+        Array.ForEach(terrain.Candidates, node => (draft.Kept.Contains(node) ? kept : released).Add(node));
+        released.Reverse();
+        work += terrain.Candidates.Length / 4;
+        var (best, bestMerit, found) = (default(Trade), double.MinValue, 0);
+        var restores = Math.Min(released.Count, dice.Next(8) switch { < 3 => 0, < 7 => 1, _ => 2 });
+        for (var draw = 0; draw < MostDraws && found < Rivals && kept.Count > 0; draw++, work += 8)
+        {
+            var trade = new Trade(Pick(kept, restores > 0 && dice.Next(4) == 0 ? 2 : 1), Pick(released, restores));
+            if (Merit(trade) is { } merit)
+            {
+                (best, bestMerit, found) = merit > bestMerit ? (trade, merit, found + 1) : (best, bestMerit, found + 1);
+            }
+        }
+
+        return best;
+    }
+
+    public bool LeavesRoom(Trade trade)
+    {
+        for (var row = 0; row < draft.Surplus.Length; row++)
+        {
+            var supply = terrain.Cover.Rows[row].Supply;
+            if (Net(trade, node => supply[node]) > draft.Surplus[row])
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    /// <summary>Leans towards the start of the list.</summary>
+    private int[] Pick(List<int> nodes, int count)
+    {
+        return count == 0 ? [] : One() is var first && count > 1 && One() is var second && second != first ? [first, second] : [first];
+
+        int One() => nodes[(int)(nodes.Count * dice.Fraction() * dice.Fraction())];
+    }
+
+    private double? Merit(Trade trade)
+    {
+        if (!LeavesRoom(trade))
+        {
+            return null;
+        }
+
+        var gain = Net(trade, node => terrain.Price[node] - (terrain.Alpha * terrain.Problem.MovableOn(terrain.Problem.Fleet.Nodes[node]).Length));
+        return gain < -terrain.Alpha / 2 ? null : Net(trade, node => terrain.Price[node] - terrain.Worth[node]) + (terrain.Alpha * dice.Fraction());
+    }
+
+    private static double Net(Trade trade, Func<int, double> valueOf) => trade.Release.Sum(valueOf) - trade.Restore.Sum(valueOf);
+}
