@@ -57,9 +57,12 @@ internal static class LatencyTable
 
         var side = SideOf(firstRow);
         var rows = sheet.Under(header);
-        var cells = rows.SelectMany(row => Enumerable.Range(side + 1, header.Cells.Length - side - 1).Select(column => (Row: row, Column: column)))
-            .Where(cell => header[cell.Column].Length > 0 && !IsUnknown(cell.Row[cell.Column]))
+
+        // A column that names no row's region and holds no number is someone's notes.
+        var columns = Enumerable.Range(side + 1, header.Cells.Length - side - 1)
+            .Where(column => header[column].Length > 0 && rows.Any(row => IsLatency(row[column]) || row[side].Equals(header[column], StringComparison.OrdinalIgnoreCase)))
             .ToList();
+        var cells = rows.SelectMany(_ => columns, (row, column) => (Row: row, Column: column)).Where(cell => !IsUnknown(cell.Row[cell.Column])).ToList();
         var numbers = new NumberColumn(Measure.Latency, cells.Select(cell => cell.Row[cell.Column]), sheet.Delimiter);
         return [.. cells.Select(cell => new RegionLatency(cell.Row.Required(side, "region"), header[cell.Column], numbers.Read(cell.Row, cell.Column).Value))];
     }
@@ -69,10 +72,12 @@ internal static class LatencyTable
         var regions = header.Cells.Skip(SideOf(next) + 1).Where(cell => cell.Length > 0).ToList();
         return regions.Count >= 2
             && regions.Contains(next[SideOf(next)], StringComparer.OrdinalIgnoreCase)
-            && regions.TrueForAll(region => Measure.Latency.ProblemWith(WrittenNumber.Parse(region)) is not null);
+            && !regions.Exists(IsLatency);
     }
 
     private static int SideOf(Row row) => Array.FindIndex(row.Cells, cell => cell.Length > 0);
+
+    private static bool IsLatency(string cell) => Measure.Latency.ProblemWith(WrittenNumber.Parse(cell)) is null;
 
     private static bool IsUnknown(string cell) => cell.ToLowerInvariant() is "" or "-" or "–" or "—" or "x" or "n/a" or "na" or "#n/a";
 }

@@ -17,7 +17,7 @@ internal abstract class PriceTable
     public static PriceTable Parse(string file, string text)
     {
         var readings = Sheet.Readings(file, text);
-        return readings.Select(sheet => OpenCostPrices.TryRead(sheet) ?? (PriceTable?)InstancePrices.TryRead(sheet)).FirstOrDefault(table => table is not null)
+        return readings.Select(sheet => InstancePrices.TryRead(sheet) ?? (PriceTable?)OpenCostPrices.TryRead(sheet)).FirstOrDefault(table => table is not null)
             ?? throw Sheet.NoHeader(file, readings, InstancePrices.RequiredColumns, "OpenCost's CSV");
     }
 

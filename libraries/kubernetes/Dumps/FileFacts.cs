@@ -46,6 +46,12 @@ internal sealed class FileFacts(string name)
             return;
         }
 
+        // YAML is decoded leniently, since stray bytes mostly lie in annotations that nobody reads.
+        if (fact.Name.Contains('\uFFFD', StringComparison.Ordinal))
+        {
+            throw new InputException($"the name of this {source.Kind} is not valid UTF-8");
+        }
+
         var stated = source.Item.GetProperty("metadata"u8).TryGetProperty("resourceVersion"u8, out var version) ? version.ToString() : null;
         Facts.Add(Facts.Count < DumpLimits.ObjectsInFile ? (fact, long.TryParse(stated, out var number) ? number : 0) : throw DumpLimits.TooManyObjects(source.Line));
         HasNodes |= fact is NodeFact;

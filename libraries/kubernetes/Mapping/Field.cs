@@ -37,7 +37,7 @@ internal readonly struct Field(JsonElement value)
     public long? Number() =>
         !Exists ? null
         : value.ValueKind == JsonValueKind.Number && value.TryGetInt64(out var number) ? number
-        : long.TryParse(Text(), NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out number) ? number
+        : long.TryParse(Text(), NumberStyles.Float, CultureInfo.InvariantCulture, out number) ? number
         : throw Fault("a whole number");
 
     public int? Natural() => Number() switch

@@ -45,7 +45,7 @@ internal static class ResourceKinds
         new("CSINode", "storage.k8s.io/v1", "csinodes", Namespaced: false),
     ];
 
-    private static FrozenDictionary<string, ResourceKind> ByKind { get; } = All.ToFrozenDictionary(kind => kind.Kind);
+    private static FrozenDictionary<string, ResourceKind> ByKind { get; } = All.ToFrozenDictionary(kind => kind.Kind, StringComparer.OrdinalIgnoreCase);
 
     /// <summary>Null for a kind that Restow does not read.</summary>
     public static ResourceKind? Find(string kind, string? apiVersion = null) =>

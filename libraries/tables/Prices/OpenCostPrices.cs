@@ -4,7 +4,7 @@ using Restow.Tables.Sheets;
 namespace Restow.Tables.Prices;
 
 /// <summary>
-/// OpenCost's CSV, which is read by position. A node matches by its id, or else takes the mean of its region and
+/// OpenCost's CSV, read by its header or, without one, by position. A node matches by its id, or else takes the mean of its region and
 /// type; GPU rows add to that for each GPU.
 /// </summary>
 internal sealed class OpenCostPrices : PriceTable
@@ -17,6 +17,9 @@ internal sealed class OpenCostPrices : PriceTable
     private const int Price = 6;
     private const int Width = 8;
 
+    private static readonly Column[] Columns =
+        [new("InstanceID"), new("Region"), new("AssetClass"), new("InstanceIDField"), new("InstanceType"), new("MarketPriceHourly")];
+
     private readonly PriceRows<(string Field, string Region, string Id)> _nodes;
     private readonly Dictionary<(string Region, string Type), double> _means;
     private readonly List<string> _idFields;
@@ -24,9 +27,9 @@ internal sealed class OpenCostPrices : PriceTable
 
     private OpenCostPrices(List<Row> rows, char delimiter)
     {
-        if (rows.Find(row => row.Cells.Length <= Price || row.Cells.Skip(Width).Any(cell => cell.Length > 0)) is { } misshapen)
+        if (rows.Find(row => !IsAsset(row)) is { } stray)
         {
-            throw misshapen.Fault($"the row has {misshapen.Cells.Length} cells, and OpenCost's CSV has {Width}");
+            throw stray.Fault($"the asset class {Row.Quote(stray[AssetClass])} is not node, gpu, gpulabel or pv");
         }
 
         var nodeRows = rows.FindAll(row => ClassOf(row) == "node");
@@ -41,10 +44,21 @@ internal sealed class OpenCostPrices : PriceTable
         _gpus = [.. rows.Where(row => ClassOf(row) == "gpu").Select(row => (row[IdField], row[Id], _nodes.Read(row)))];
     }
 
-    public static OpenCostPrices? TryRead(Sheet sheet) =>
-        sheet.Top.FirstOrDefault(row => row.Cells.Length > Price && ClassOf(row) is "assetclass" or "node" or "gpu" or "pv") is { } first && sheet.FindHeader(InstancePrices.RequiredColumns) is null
-            ? new([.. sheet.From(first).Where(row => ClassOf(row) != "assetclass")], sheet.Delimiter)
-            : null;
+    public static OpenCostPrices? TryRead(Sheet sheet)
+    {
+        if (sheet.FindHeader(Columns) is { } header)
+        {
+            var order = Columns.Select(column => column.IndexIn(header)!.Value).ToList();
+            return new([.. sheet.Under(header).Select(row => row with { Cells = ["", .. order.Select(index => row[index])] })], sheet.Delimiter);
+        }
+
+        if (sheet.Top.FirstOrDefault(row => row.Cells.Length > Price && IsAsset(row)) is not { } first)
+        {
+            return null;
+        }
+
+        return new([.. sheet.From(first).Select(row => row.Cells.Length <= Width ? row : throw row.Fault($"the row has more than OpenCost's {Width} cells"))], sheet.Delimiter);
+    }
 
     public override TablePrice? Find(NodeFact node, string cluster)
     {
@@ -68,6 +82,8 @@ internal sealed class OpenCostPrices : PriceTable
     // Bills name an AWS or GCP machine by the id's last part, and an Azure one by its whole path.
     private static IEnumerable<string> ShortForms(string providerId) =>
         providerId.Split("://", 2) is ["azure", var path] ? [path] : [providerId[(providerId.LastIndexOf('/') + 1)..]];
+
+    private static bool IsAsset(Row row) => ClassOf(row) is "node" or "gpu" or "gpulabel" or "pv";
 
     private static string ClassOf(Row row) => Column.Simplify(row[AssetClass]);
 

@@ -4,9 +4,9 @@ namespace Restow.Tables.Sheets;
 
 /// <summary>A column that is known by its heading, whatever the letter case, spaces and punctuation.</summary>
 /// <param name="otherNames">A pattern for headings that mean the same, in lower-case letters and digits.</param>
-internal sealed class Column(string name, string otherNames)
+internal sealed class Column(string name, string? otherNames = null)
 {
-    private readonly Regex _otherNames = new($"^({otherNames})$", RegexOptions.CultureInvariant);
+    private readonly Regex? _otherNames = otherNames is null ? null : new($"^({otherNames})$", RegexOptions.CultureInvariant);
 
     public string Name => name;
 
@@ -25,6 +25,6 @@ internal sealed class Column(string name, string otherNames)
     {
         var headings = header.Cells.Select(Simplify).Index().ToList();
         var exact = headings.FindAll(heading => heading.Item == Simplify(name));
-        return [.. (exact.Count > 0 ? exact : headings.Where(heading => _otherNames.IsMatch(heading.Item))).Select(heading => heading.Index)];
+        return [.. (exact.Count > 0 ? exact : headings.Where(heading => _otherNames?.IsMatch(heading.Item) == true)).Select(heading => heading.Index)];
     }
 }

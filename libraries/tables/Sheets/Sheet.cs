@@ -4,9 +4,10 @@ using Restow.Contracts;
 
 namespace Restow.Tables.Sheets;
 
-/// <summary>A table's text, split by one delimiter. Empty rows and <c>#</c> comments are left out.</summary>
+/// <summary>A table's text, split by one delimiter. Empty rows, <c>#</c> comments and Markdown fences are left out.</summary>
 internal sealed class Sheet(string file, string text, char delimiter)
 {
+    private const string Delimiters = ",;\t|";
     private const int RowsAboveHeader = 50;
 
     private List<Row>? _top;
@@ -17,7 +18,7 @@ internal sealed class Sheet(string file, string text, char delimiter)
     public IReadOnlyList<Row> Top => _top ??= [.. Rows().Take(RowsAboveHeader + 1)];
 
     /// <summary>One for each delimiter in use. The right one is the one under which a header appears.</summary>
-    public static IReadOnlyList<Sheet> Readings(string file, string text) => [.. ",;\t|".Select(delimiter => new Sheet(file, text, delimiter))];
+    public static IReadOnlyList<Sheet> Readings(string file, string text) => [.. Delimiters.Select(delimiter => new Sheet(file, text, delimiter))];
 
     /// <summary>The error for a file in which no reading has the header, naming what the nearest miss lacks.</summary>
     public static InputException NoHeader(string file, IReadOnlyList<Sheet> readings, IReadOnlyList<Column> columns, string alternative)
@@ -51,9 +52,13 @@ internal sealed class Sheet(string file, string text, char delimiter)
     public IEnumerable<Row> From(Row first) =>
         Rows().SkipWhile(row => row.Line < first.Line).Select(row => row.HasUnclosedQuote ? throw row.Fault("a quote is never closed") : row);
 
-    // Words in a cell of their own. A row that uses another delimiter, or is cut short, is not one.
-    private static bool IsNote(Row row) =>
-        row.Cells.Where(cell => cell.Length > 0).ToList() is [var only] && only.Contains(' ', StringComparison.Ordinal) && only.Count(",;\t|".Contains) < 2 && !char.IsAsciiDigit(only.Split(' ')[^1][0]);
+    // A total, or words in a cell of their own. A row that uses another delimiter, or is cut short, is neither.
+    private static bool IsNote(Row row) => row.Cells.Where(cell => cell.Length > 0).ToList() switch
+    {
+        [var first, ..] when Column.Simplify(first) is "total" or "sum" or "average" => true,
+        [var only] => only.Split(' ') is [_, .., [var lastInitial, ..]] && !char.IsAsciiDigit(lastInitial) && only.Count(Delimiters.Contains) < 2,
+        _ => false,
+    };
 
     private IEnumerable<Row> Rows()
     {
@@ -61,7 +66,7 @@ internal sealed class Sheet(string file, string text, char delimiter)
         while (reader.Read())
         {
             string[] cells = [.. reader.Current.ToArray().Select(Clean)];
-            if (cells.Any(cell => cell.Length > 0) && cells[0] is not ['#', _, ..])
+            if (cells.Any(cell => cell.Length > 0) && cells[0] is not (['#', _, ..] or ['`', '`', '`', ..]))
             {
                 var swallowsLines = reader.RawRecord.Contains((byte)'\n') && reader.RawRecord.Count((byte)'"') % 2 == 1;
                 yield return new(file, (int)reader.LineNumber, cells) { HasUnclosedQuote = swallowsLines };
@@ -69,6 +74,8 @@ internal sealed class Sheet(string file, string text, char delimiter)
         }
     }
 
-    // Pasting brings zero-width marks, and DOS tools end a file with Ctrl-Z.
-    private static string Clean(string cell) => string.Concat(cell.Where(letter => letter != '\x1A' && char.GetUnicodeCategory(letter) != UnicodeCategory.Format)).Trim();
+    // Pasting brings zero-width marks, DOS tools end a file with Ctrl-Z, and East Asian keyboards type full-width ASCII.
+    private static string Clean(string cell) => string.Concat(cell
+        .Where(letter => letter != '\x1A' && char.GetUnicodeCategory(letter) != UnicodeCategory.Format)
+        .Select(letter => letter is >= '\uFF01' and <= '\uFF5E' ? (char)(letter - 0xFEE0) : letter)).Trim();
 }

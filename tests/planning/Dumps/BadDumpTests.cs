@@ -38,6 +38,13 @@ public sealed class BadDumpTests : DumpTest
         Assert.Equal("dump.gz: the archive is damaged or cut short", Refusal(Files.Write("dump.gz", DumpFormatTests.Gzip(Encoding.UTF8.GetBytes(Both))[..^6])));
 
     [Fact]
+    public void A_legacy_code_page_is_refused_only_where_it_garbles_a_name()
+    {
+        Assert.Single(Read(Files.Write("dump", Encoding.Latin1.GetBytes("kind: Node\nmetadata: {name: n1, annotations: {owner: Zoë}}"))).Clusters);
+        Assert.Equal("dump, line 1: the name of this Node is not valid UTF-8", Refusal(Files.Write("dump", Encoding.Latin1.GetBytes("kind: Node\nmetadata: {name: zoë}"))));
+    }
+
+    [Fact]
     public void A_missing_path_is_refused() => Assert.Equal("nowhere: there is no such file or folder", Refusal(Files.PathOf("nowhere")));
 
     [Fact]

@@ -25,6 +25,7 @@ public sealed class DumpFormatTests : DumpTest
         ["lists in a list"] = $$"""{"kind":"List","apiVersion":"v1","items":[{{NodeList}},{{PodList}}]}""",
         ["null items and unknown kinds"] = $$"""{"kind":"JobList","apiVersion":"batch/v1","items":null}{"kind":"Widget","spec":7}{{Both}}""",
         ["a namesake's typed list"] = $$$"""{"apiVersion":"longhorn.io/v1","items":[{"metadata":{"name":"disk"}}],"kind":"NodeList"}{{{Both}}}""",
+        ["a kind in lower case"] = Both.Replace("\"Node\"", "\"node\""),
         ["everything twice"] = Both + Both,
         ["logs between JSON"] = $"{NodeList}\n{Log}{Log}{PodList}\n{Log}",
         ["logs between YAML"] = $"{YamlNodes}{Log}---\n{YamlPod}{Log}",

@@ -75,7 +75,7 @@ public sealed class FactMapperTests
         Map<PodFact>("Pod", "{'metadata':{'name':'p','ownerReferences':[{'kind':'ReplicaSet','name':'a','uid':'1'},{'kind':'Job','name':'b','uid':'2','controller':true}]}}").Owner);
 
     [Theory]
-    [InlineData("", "'replicas':2,'updatedReplicas':2", false)]
+    [InlineData("", "'replicas':2.0,'updatedReplicas':'2'", false)]
     [InlineData(",'generation':4", "'observedGeneration':4,'replicas':2,'updatedReplicas':2", false)]
     [InlineData(",'generation':5", "'observedGeneration':4,'replicas':2,'updatedReplicas':2", true)]
     [InlineData("", "'replicas':3,'updatedReplicas':2", true)]

@@ -13,6 +13,7 @@ public sealed class LatencyTableTests
     [InlineData("from,to,ms\neu,us,12\neu,us,80.5\nus,eu,90")]
     [InlineData(",eu,us\neu,0,80.5\nus,90,0")]
     [InlineData("Measured in March\nfrom \\ to\teu\tus\tasia\neu\t-\t80,5\t\nus\t90\t\tn/a\nasia\t\t\t0")]
+    [InlineData(",eu,us,Notes\neu,0,80.5,checked\nus,90,0,")]
     [InlineData(";;us;eu;\n;eu;80,5;0;\n;us;0;90;")]
     public void Rows_and_matrices_give_the_same_latencies(string text)
     {

@@ -24,6 +24,8 @@ public sealed class PriceTableTests
     [InlineData("Prices, March;;\n\n,,,\n,region,instance_type,hourly_price\n,,,\n,eu,big,1.25\n\n,Source: our last bill,,")]
     [InlineData("# ours\n" + Header + "eu,small,1\n" + Header + "eu,big,1.25")]
     [InlineData("region,instance_type,price,monthly_price,hourly_price\neu,big,9,912.5,1.25")]
+    [InlineData("```csv\n" + Header + "eu,ｂｉｇ,１．２５\nTotal,,1.25\n```")]
+    [InlineData("MarketPriceHourly;Note;InstanceType;InstanceIDField;AssetClass;Region;InstanceID\n1,25;ours;big;metadata.name;node;eu;n1")]
     [InlineData(Header + "*,*,9\neu,*,8\n*,big,1.25\nus,big,7")]
     public void A_table_as_a_spreadsheet_saves_it_gives_the_clean_price_in_any_locale(string text)
     {
@@ -71,6 +73,8 @@ public sealed class PriceTableTests
     [InlineData(Header + "eu,big,0,5", "line 2: the row has more cells than the header's 3; a number with a comma in it needs quotes")]
     [InlineData(Header + "eu,big,\"1,250\"", "line 2: the price \"1,250\" is ambiguous; write 1.2500 for a fraction or 1250 for thousands")]
     [InlineData("region;instance_type;hourly_price\neu;small;0,5\neu;big;1.250", "line 3: the price \"1.250\" is ambiguous")]
+    [InlineData(",n1,eu,node,metadata.name,big,1,\n,n2,eu,nod,metadata.name,big,1,", "line 2: the asset class \"nod\" is not")]
+    [InlineData(",n1,eu,node,metadata.name,big,0,5,", "line 1: the row has more than OpenCost's 8 cells")]
     [InlineData(Header + "eu,big,1\nEU,big,2", "line 3: the price is 2, but line 2 prices the same nodes at 1")]
     [InlineData(Header + "eu,big,$1\neu,small,€2", "line 3: this price is in EUR, and earlier ones are in USD")]
     [InlineData("region,instance_type,hourly_price,note\neu,big,1,\"oops\neu,small,2,fine\n", "line 2: a quote is never closed")]
