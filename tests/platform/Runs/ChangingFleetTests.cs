@@ -1,0 +1,154 @@
+using Restow.Contracts.Api;
+using Restow.Contracts.Messages;
+using Restow.Platform.Tests.Support;
+using Restow.Simulator;
+using Restow.Simulator.Objects;
+
+namespace Restow.Platform.Tests.Runs;
+
+public sealed class ChangingFleetTests
+{
+    [Fact]
+    public async Task Unrelated_churn_does_not_stop_a_plan()
+    {
+        var cluster = Fleets.OneCluster();
+        cluster.Deployment("other", ["cheap-1"], new() { Cpu = 0.1, PodSpec = """{"nodeSelector":{"kubernetes.io/hostname":"cheap-1"}}""" });
+        await using var platform = await TestPlatform.StartAsync(cluster);
+        var plan = await platform.ProposeAsync();
+        platform.Fleet["eu"].Faults.Scale("default", "other", 3);
+        platform.Fleet["eu"].Faults.StartRollout("default", "other");
+
+        plan = await platform.RunAsync(plan);
+
+        Assert.All(plan.Run!.Moves, move => Assert.Equal(MoveState.Moved, move.State));
+        await platform.Fleet.AssertCleanAsync("eu/dear-1", "eu/dear-2");
+    }
+
+    [Fact]
+    public async Task A_node_that_has_gained_a_pod_is_dropped_with_its_moves_even_if_watches_have_not_shown_it()
+    {
+        await using var platform = await TestPlatform.StartAsync(Fleets.OneCluster());
+        var (eu, plan) = (platform.Fleet["eu"], await platform.ProposeAsync());
+        eu.Faults.SilenceWatches();
+        eu.Faults.Create(new ClusterBuilder("eu").Pod("newcomer", "dear-2"));
+
+        plan = await platform.RunAsync(plan);
+
+        Assert.Equal(PlanState.Succeeded, plan.State);
+        Assert.Contains("newcomer", plan.Run!.Nodes.Single(node => node.Node.Node == "dear-2").Reason);
+        Assert.Equal("dear-2", eu.PodsOf("cart").Single().NodeName);
+        await platform.Fleet.AssertCleanAsync("eu/dear-1");
+    }
+
+    [Fact]
+    public async Task A_plan_whose_targets_have_filled_is_stale_and_touches_nothing()
+    {
+        await using var platform = await TestPlatform.StartAsync(Fleets.OneCluster());
+        var (eu, plan) = (platform.Fleet["eu"], await platform.ProposeAsync());
+        eu.Faults.Create(new ClusterBuilder("eu").Pod("hog-1", "cheap-1", new() { Cpu = 6 }));
+        eu.Faults.Create(new ClusterBuilder("eu").Pod("hog-2", "cheap-2", new() { Cpu = 7 }));
+
+        plan = await platform.RunAsync(plan);
+
+        Assert.Equal(PlanState.Stale, plan.State);
+        Assert.Empty(eu.Mutations);
+    }
+
+    [Theory]
+    [InlineData(StepKind.Surge)]
+    [InlineData(StepKind.Prepare)]
+    [InlineData(StepKind.Commit)]
+    public async Task A_rollout_in_mid_slot_leaves_no_pod_of_the_old_version_and_the_rest_goes_on(StepKind before)
+    {
+        await using var platform = await TestPlatform.StartAsync(Fleets.OneCluster());
+        var eu = platform.Fleet["eu"];
+
+        var plan = await RunWithAsync(platform, before, () => eu.Faults.StartRollout("default", "web"));
+
+        Assert.Equal(PlanState.Succeeded, plan.State);
+        Assert.Equal([MoveState.Moved, MoveState.Dropped], plan.Run!.Moves.OrderBy(move => move.Move.Workload).Select(move => move.State));
+        await platform.Fleet.AssertCleanAsync([.. plan.Releases.Select(release => $"eu/{release.Node}")]);
+        Assert.Equal([true, true], eu.PodsOf("web").Select(pod => pod.Annotations.ContainsKey("kubectl.kubernetes.io/restartedAt")));
+    }
+
+    [Theory]
+    [InlineData(StepKind.Prepare)]
+    [InlineData(StepKind.Commit)]
+    public async Task An_unready_sibling_is_not_deleted_in_the_old_pods_place(StepKind before)
+    {
+        await using var platform = await TestPlatform.StartAsync(Fleets.OneCluster(), new() { Agent = agent => agent with { SiblingTimeout = TimeSpan.FromMilliseconds(200) } });
+        var eu = platform.Fleet["eu"];
+        var pods = eu.PodsOf("web").OrderBy(pod => pod.NodeName).Select(pod => pod.Name).ToList();
+
+        var plan = await RunWithAsync(platform, before, () => eu.Faults.SetReady("default", pods[0], ready: false));
+
+        Assert.Equal(PlanState.Succeeded, plan.State);
+        Assert.Contains($"{pods[0]} of web is not Ready", plan.Run!.Moves.Single(move => move.Move.Workload == "web").Reason);
+        await platform.Fleet.AssertCleanAsync("eu/dear-2");
+        Assert.Equal(pods.Order(), eu.PodsOf("web").Select(pod => pod.Name).Order());
+    }
+
+    [Fact]
+    public async Task If_the_ReplicaSet_removes_a_sibling_after_all_the_old_pod_is_unmarked_and_its_node_kept()
+    {
+        await using var platform = await TestPlatform.StartAsync(Fleets.OneCluster());
+        var eu = platform.Fleet["eu"];
+        var (sibling, old) = (eu.PodsOf("web").Single(pod => pod.NodeName == "cheap-1"), eu.PodsOf("web").Single(pod => pod.NodeName == "dear-1"));
+        eu.Faults.AfterRequest = request =>
+        {
+            _ = request is { Verb: "patch" } && request.Name == old.Name && eu.Faults.SetReady("default", sibling.Name, ready: false);
+            return Task.FromResult<ApiFailure?>(null);
+        };
+
+        var plan = await platform.RunAsync();
+
+        Assert.Equal(MoveState.Dropped, plan.Run!.Moves.Single(move => move.Move.Workload == "web").State);
+        await platform.Fleet.AssertCleanAsync("eu/dear-2");
+        Assert.Contains(old.Name, eu.PodsOf("web").Select(pod => pod.Name));
+    }
+
+    [Fact]
+    public async Task A_latency_group_stays_whole_when_one_of_its_moves_no_longer_holds()
+    {
+        await using var platform = await TestPlatform.StartAsync(Fleets.TwoClusters());
+
+        var plan = await RunWithAsync(platform, StepKind.Prepare, () => platform.Fleet["eu"].Faults.Patch(Kinds.Deployment, "default", "cache", """{"spec":{"paused":true}}"""));
+
+        Assert.Equal(PlanState.Succeeded, plan.State);
+        Assert.Equal(2, platform.Fleet["us"].PodsOn("dear").Count);
+        await platform.Fleet.AssertCleanAsync("eu/dear");
+    }
+
+    [Fact]
+    public async Task If_something_resets_the_targets_replicas_the_source_keeps_its_pod()
+    {
+        await using var platform = await TestPlatform.StartAsync(Fleets.TwoClusters());
+        var (eu, totals) = (platform.Fleet["eu"], platform.Fleet.ReplicaTotals());
+        eu.Faults.AfterRequest = request =>
+        {
+            _ = request is { Verb: "patch", Kind: Kinds.Deployment, Name: "web" } && eu.Faults.Scale("default", "web", 0);
+            return Task.FromResult<ApiFailure?>(null);
+        };
+
+        await platform.RunAsync();
+
+        await platform.Fleet.WhenIdleAsync(TestPlatform.Cancellation);
+        Assert.True(Assert.Single(platform.Fleet["us"].PodsOf("web")).Serving);
+        Assert.Equal(totals, platform.Fleet.ReplicaTotals());
+        Assert.Empty(platform.Fleet.Leftovers());
+    }
+
+    /// <summary>Makes the change just before the first step of that kind reaches an agent.</summary>
+    private static async Task<PlanResource> RunWithAsync(TestPlatform platform, StepKind before, Action change)
+    {
+        var once = new Lazy<bool>(() =>
+        {
+            change();
+            return true;
+        });
+        platform.Bus.Lose(message => message is StepCommand command && command.Kind == before && !once.Value);
+        var plan = await platform.RunAsync();
+        Assert.True(once.IsValueCreated);
+        return plan;
+    }
+}

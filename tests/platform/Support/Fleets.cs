@@ -1,0 +1,57 @@
+using Restow.Simulator;
+
+namespace Restow.Platform.Tests.Support;
+
+/// <summary>Small fleets whose best plan is plain to see. A bare pod keeps each cheap node.</summary>
+internal static class Fleets
+{
+    /// <summary>Best plan: web leaves dear-1, cart leaves dear-2, and both nodes go.</summary>
+    public static ClusterBuilder OneCluster(string name = "eu")
+    {
+        var cluster = new ClusterBuilder(name);
+        cluster.Stay("cheap-1");
+        cluster.Stay("cheap-2");
+        cluster.Node("dear-1", price: 5);
+        cluster.Node("dear-2", price: 4);
+        cluster.Deployment("web", ["cheap-1", "dear-1"]);
+        cluster.Deployment("cart", ["dear-2"]);
+        return cluster;
+    }
+
+    /// <summary>Best plan: web and cache, bound by latency, leave us for eu together; mail moves inside eu; us/dear and eu/dear go.</summary>
+    public static ClusterBuilder[] TwoClusters()
+    {
+        var (eu, us) = (new ClusterBuilder("eu", "r0"), new ClusterBuilder("us", "r1"));
+        eu.Stay("cheap");
+        eu.Node("dear", price: 3, cpu: 1);
+        eu.Deployment("mail", ["dear"]);
+        us.Node("dear", price: 5);
+        foreach (var (cluster, nodes) in new[] { (eu, Array.Empty<string>()), (us, ["dear"]) })
+        {
+            cluster.Deployment("web", nodes, new() { Portable = true, MaxLatency = "cache=10ms" });
+            cluster.Deployment("cache", nodes, new() { Portable = true, Image = "example.test/cache:1" });
+        }
+
+        return [eu, us];
+    }
+
+    /// <summary>Best plan: in slot 1 small goes from a to b and tiny leaves spare; in slot 2 big takes the room on a. Both dear and spare go.</summary>
+    public static ClusterBuilder TwoSlots()
+    {
+        var cluster = new ClusterBuilder("eu");
+        cluster.Stay("a", used: 2);
+        cluster.Stay("b", used: 4.5);
+        cluster.Node("dear", price: 5, cpu: 6);
+        cluster.Node("spare", price: 2, cpu: 0.5);
+        cluster.Deployment("small", ["a"], new() { Cpu = 3 });
+        cluster.Deployment("big", ["dear"], new() { Cpu = 6, Image = "example.test/big:1" });
+        cluster.Deployment("tiny", ["spare"], new() { Cpu = 0.5 });
+        return cluster;
+    }
+
+    public static void Stay(this ClusterBuilder cluster, string node, double used = 1, double cpu = 8)
+    {
+        cluster.Node(node, price: 1, cpu);
+        cluster.Pod($"{node}-anchor", node, new() { Cpu = used });
+    }
+}

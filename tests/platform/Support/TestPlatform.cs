@@ -1,0 +1,157 @@
+using Microsoft.EntityFrameworkCore;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Logging;
+using Restow.Agent;
+using Restow.Cli.Embedded;
+using Restow.Contracts.Api;
+using Restow.Contracts.Plans;
+using Restow.Executor;
+using Restow.Planner;
+using Restow.Planner.Access;
+using Restow.Planner.Plans;
+using Restow.Simulator;
+using Restow.Store;
+using Restow.Store.Audit;
+using Restow.Testing;
+
+namespace Restow.Platform.Tests.Support;
+
+public enum Backend
+{
+    /// <summary>SQLite and the in-memory transport.</summary>
+    Embedded,
+
+    /// <summary>PostgreSQL and RabbitMQ.</summary>
+    Distributed,
+}
+
+/// <summary>What a test changes of the defaults, which are quick but leave room for a loaded machine.</summary>
+internal sealed record TestSetup
+{
+    public Backend Backend { get; init; }
+
+    public bool ServesApi { get; init; }
+
+    public SimulatorOptions Simulator { get; init; } = new();
+
+    public Func<AgentSettings, AgentSettings> Agent { get; init; } = settings => settings;
+
+    public Func<ExecutorSettings, ExecutorSettings> Executor { get; init; } = settings => settings;
+
+    public Func<PlannerSettings, PlannerSettings> Planner { get; init; } = settings => settings;
+}
+
+/// <summary>All the real services in this process, on a simulated fleet.</summary>
+internal sealed class TestPlatform : IAsyncDisposable
+{
+    public const string AdminToken = "admin-token-of-the-tests";
+
+    private static readonly TimeSpan Heartbeat = TimeSpan.FromMilliseconds(600);
+
+    private readonly TempFolder _folder = new();
+    private PlatformOptions _options = null!;
+    private EmbeddedPlatform? _running;
+
+    private TestPlatform(SimulatedFleet fleet) => Fleet = fleet;
+
+    public static CancellationToken Cancellation => TestContext.Current.CancellationToken;
+
+    public SimulatedFleet Fleet { get; }
+
+    public TestBus Bus { get; } = new();
+
+    public TestLog Log { get; } = new(TestContext.Current.TestOutputHelper);
+
+    public EmbeddedPlatform Services => _running ?? throw new InvalidOperationException("The platform is stopped.");
+
+    public Database Database => Services.Services.GetRequiredService<Database>();
+
+    public static AgentSettings QuickAgent(string cluster, string kubeconfig) => new()
+    {
+        Cluster = cluster,
+        Context = cluster,
+        Kubeconfig = kubeconfig,
+        AllowMoves = true,
+        Heartbeat = Heartbeat,
+        RetryDelay = TimeSpan.FromMilliseconds(10),
+    };
+
+    public static Task<TestPlatform> StartAsync(ClusterBuilder cluster, TestSetup? setup = null) => StartAsync([cluster], setup);
+
+    public static async Task<TestPlatform> StartAsync(IEnumerable<ClusterBuilder> clusters, TestSetup? setup = null)
+    {
+        setup ??= new();
+        var platform = new TestPlatform(await SimulatedFleet.StartAsync(clusters, setup.Simulator));
+        var kubeconfig = platform._folder["kubeconfig"];
+        platform.Fleet.WriteKubeconfig(kubeconfig);
+        platform._options = new PlatformOptions(platform._folder["data"], [.. platform.Fleet.Clusters.Select(cluster => setup.Agent(QuickAgent(cluster.Name, kubeconfig)))])
+        {
+            Planner = setup.Planner(new PlannerSettings { Heartbeat = Heartbeat }),
+            Executor = setup.Executor(new ExecutorSettings { Settle = TimeSpan.Zero, AskInterval = TimeSpan.FromMilliseconds(300) }),
+            Api = setup.ServesApi ? new ApiOptions(EmbeddedPlatform.AnyLoopbackPort, new AdminToken(AdminToken, TextWriter.Null)) : null,
+            Database = setup.Backend == Backend.Distributed ? await TestServers.NewDatabaseAsync() : null,
+            Broker = setup.Backend == Backend.Distributed ? (await TestServers.NewVirtualHostAsync()).ToString() : null,
+            Customize = builder =>
+            {
+                builder.Logging.AddProvider(platform.Log).AddFilter("MassTransit", LogLevel.Warning).AddFilter("Microsoft.Hosting", LogLevel.Warning);
+                platform.Bus.Install(builder.Services);
+            },
+        };
+        await platform.ResumeAsync();
+        return platform;
+    }
+
+    public async Task StopAsync()
+    {
+        if (Interlocked.Exchange(ref _running, null) is { } running)
+        {
+            await running.DisposeAsync();
+        }
+    }
+
+    /// <summary>Starts the services again, on the same database and fleet.</summary>
+    public async Task ResumeAsync() => _running = await EmbeddedPlatform.StartAsync(_options, Cancellation);
+
+    public ApiClient Client(string? token = AdminToken) => new(Services.Address, token);
+
+    public async Task<PlanResource> ProposeAsync(PlanningOptions? options = null) =>
+        await UntilAsync(await Services.Plans.RequestAsync(options ?? new(), "asker", Cancellation), plan => plan.State != PlanState.Solving);
+
+    public async Task<PlanResource> ActAsync(PlanResource plan, PlanAction action)
+    {
+        var result = await Services.Plans.ActAsync(plan.Id, action, "approver", comment: null, Cancellation);
+        Assert.True(result!.Taken, $"Cannot {action} a plan that is {result.Plan.State}. {result.Plan.Reason}");
+        return result.Plan;
+    }
+
+    public async Task<PlanResource> StartRunAsync() => await ActAsync(await ProposeAsync(), PlanAction.Approve);
+
+    public async Task<PlanResource> RunAsync(PlanResource? proposed = null) => await EndOfAsync(await ActAsync(proposed ?? await ProposeAsync(), PlanAction.Approve));
+
+    public Task<PlanResource> EndOfAsync(PlanResource plan) => UntilAsync(plan, latest => latest.State is not (PlanState.Approved or PlanState.Running));
+
+    public async Task<PlanResource> UntilAsync(PlanResource plan, Func<PlanResource, bool> condition)
+    {
+        try
+        {
+            await Eventually.HoldsAsync(async () => condition(plan = (await Services.Plans.FindAsync(plan.Id, Cancellation))!));
+            return plan;
+        }
+        catch (TimeoutException late)
+        {
+            throw new TimeoutException($"The plan stays {plan.State}, {plan.Run?.Phase}. {plan.Reason} {plan.Run?.Obstacle}", late);
+        }
+    }
+
+    public Task<List<AuditEntry>> AuditAsync(PlanResource plan) =>
+        Database.ReadAsync(db => db.Audit.Where(entry => entry.PlanId == plan.Id).OrderBy(entry => entry.Sequence).ToListAsync(Cancellation));
+
+    public async ValueTask DisposeAsync()
+    {
+        using (_folder)
+        {
+            await StopAsync();
+            await Fleet.DisposeAsync();
+        }
+    }
+}
