@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Restow.Cli.Clusters;
 using Restow.Cli.Output;
 using Restow.Contracts;
 using Restow.Contracts.Facts;
@@ -7,24 +8,26 @@ using Restow.Solvers;
 
 namespace Restow.Cli.Planning;
 
-/// <summary><c>restow plan</c>: reads dumps and prints a plan. It changes nothing.</summary>
+/// <summary><c>restow plan</c>: reads dumps or live clusters and prints a plan. It changes nothing.</summary>
 internal sealed class PlanCommand
 {
     private readonly Argument<string[]> _paths = new("PATH")
     {
-        Description = "A dump of one or more clusters: a file, a folder, or - for standard input. NAME=PATH names the cluster.",
-        Arity = ArgumentArity.OneOrMore,
+        Description = "A dump of one or more clusters: a file, a folder, or - for standard input. NAME=PATH names the cluster. With no PATH, live clusters are read.",
+        Arity = ArgumentArity.ZeroOrMore,
     };
 
     private readonly Option<bool> _frontier = new("--frontier") { Description = "Show saving against moves over a range of disruption costs, to choose one." };
     private readonly Option<bool> _everyRow = new("--all") { Description = "List every node and move in the table, however many there are." };
     private readonly Option<OutputFormat> _output = OutputOption.Create();
+    private readonly ClusterArguments _clusters = new();
     private readonly PlanningArguments _planning = new();
 
     public static Command Create()
     {
         var plan = new PlanCommand();
         var command = new Command("plan", "Find the pod moves that empty costly nodes. Reads only.") { plan._paths, plan._output, plan._frontier, plan._everyRow };
+        plan._clusters.AddTo(command);
         plan._planning.AddTo(command);
         command.SetAction(plan.RunAsync);
         return command;
@@ -62,8 +65,15 @@ internal sealed class PlanCommand
             throw new InputException($"{unknown} is not an option of restow plan; see restow plan --help");
         }
 
+        if (paths.Length > 0 && _clusters.AnyGiven(arguments))
+        {
+            throw new InputException("give either dumps or --kubeconfig, --context and --all-contexts, not both");
+        }
+
         var input = new FleetInput(_planning.PricesPath(arguments), _planning.LatencyPath(arguments));
-        var dump = await Task.Run(() => DumpReader.Read(paths, cancellation: cancellation)).WaitAsync(cancellation); // A read of standard input cannot be interrupted.
+        var dump = paths.Length > 0
+            ? await Task.Run(() => DumpReader.Read(paths, cancellation: cancellation)).WaitAsync(cancellation) // A read of standard input cannot be interrupted.
+            : new Dump(await _clusters.ReadAsync(arguments, cancellation), [], new Dictionary<string, string>());
         return input.Complete(dump, TimeProvider.System.GetUtcNow());
     }
 }

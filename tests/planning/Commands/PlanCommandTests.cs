@@ -1,7 +1,5 @@
-using System.CommandLine;
 using System.Text.Json;
 using Restow.Cli.Planning;
-using Restow.Contracts;
 using Restow.Contracts.Facts;
 using Restow.Contracts.Plans;
 using Restow.Planning.Tests.Support;
@@ -62,6 +60,7 @@ public sealed class PlanCommandTests : IDisposable
 
     [Theory]
     [InlineData("--disruption-cost", "2.4", 1)]
+    [InlineData("--disruption-cost", "2.6", 0)]
     [InlineData("--headroom", "75%", 1)]
     [InlineData("--headroom", "75.5", 0)]
     [InlineData("--max-moves", "0", 0)]
@@ -80,9 +79,16 @@ public sealed class PlanCommandTests : IDisposable
     [InlineData("--max-moves", "-1", "--max-moves must be 0 or more")]
     [InlineData("--solver", "1", "--solver is \"1\"; expected auto, ilp or heuristic")]
     [InlineData("--prices", "nowhere.csv", "nowhere.csv: there is no such file")]
+    [InlineData("--context", "eu", "give either dumps or")]
+    [InlineData("-o", "xml", "xml")]
     [InlineData("--max-move", "3", "--max-move is not an option of restow plan")]
-    public async Task A_bad_flag_is_refused_by_name(string flag, string value, string expected) =>
-        Assert.StartsWith(expected, (await Assert.ThrowsAsync<InputException>(() => RunAsync(_fleet, flag, value))).Message);
+    public async Task A_bad_flag_is_refused_by_name(string flag, string value, string expected)
+    {
+        var (exitCode, output, error) = await RestowCli.RunAsync("plan", _fleet, flag, value);
+
+        Assert.Equal((2, ""), (exitCode, output));
+        Assert.Contains(expected, error);
+    }
 
     [Theory]
     [InlineData("500ms", 0.5)]
@@ -109,13 +115,15 @@ public sealed class PlanCommandTests : IDisposable
         Assert.Contains("3,650.00", await RunAsync(_fleet, "--frontier"));
     }
 
-    private static async Task<Plan> PlanAsync(params string[] arguments) => JsonSerializer.Deserialize<Plan>(await RunAsync([.. arguments, "-o", "json"]), RestowJson.Options)!;
-
-    private static async Task<string> RunAsync(params string[] arguments)
+    [Fact]
+    public async Task A_bad_dump_gets_exit_2_and_one_line_with_no_control_characters()
     {
-        using var output = new StringWriter();
-        var configuration = new InvocationConfiguration { Output = output, Error = output, EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null };
-        Assert.Equal(0, await PlanCommand.Create().Parse(arguments).InvokeAsync(configuration, TestContext.Current.CancellationToken));
-        return output.ToString();
+        var path = _files.Write("bad.json", Json.Text("{'kind':'Node','metadata':{'name':'\\u001b[2J'},'status':7}"));
+
+        Assert.Equal((2, "", $"restow: {path}, line 1: Node \\u001b[2J: status is 7; expected an object{Environment.NewLine}"), await RestowCli.RunAsync("plan", path));
     }
+
+    private static Task<Plan> PlanAsync(params string[] arguments) => RestowCli.JsonAsync<Plan>(["plan", .. arguments]);
+
+    private static Task<string> RunAsync(params string[] arguments) => RestowCli.OutputAsync(["plan", .. arguments]);
 }

@@ -44,6 +44,10 @@ internal sealed class RandomFleet
 
     public PlanningOptions Options { get; }
 
+    /// <summary>For a longer hunt, RESTOW_FLEET_FACTOR multiplies the number of fleets.</summary>
+    public static IEnumerable<int> Seeds(int count) =>
+        Enumerable.Range(1, count * (int.TryParse(Environment.GetEnvironmentVariable("RESTOW_FLEET_FACTOR"), out var factor) ? factor : 1));
+
     public FleetFacts Facts() => Fleets.Of(Clusters, Latencies);
 
     public string LatencyCsv() =>

@@ -9,7 +9,7 @@ public sealed class RandomFleetTests
     private const int Fleets = 60;
     private const double Rounding = 1e-6;
 
-    public static TheoryData<int> Seeds => [.. Enumerable.Range(1, Fleets)];
+    public static TheoryData<int> Seeds => [.. RandomFleet.Seeds(Fleets)];
 
     [Theory]
     [MemberData(nameof(Seeds))]
