@@ -125,4 +125,18 @@ public sealed class ApiFaultTests : SimulatorTest
         Assert.EndsWith("denied the request: no bad pods", (await Api.PostAsync(Pods, WestBuilder.Pod("bad", "a"))).Body.Text("message"), StringComparison.Ordinal);
         Assert.Empty(East.Pods);
     }
+
+    [Fact]
+    public async Task A_closed_watch_can_resume_with_nothing_lost()
+    {
+        await StartAsync();
+        var resume = $"resourceVersion={(await Api.GetAsync(Nodes)).Body.Text("metadata", "resourceVersion")}";
+        var open = await Api.WatchAsync(Nodes, resume, Cancellation);
+
+        Faults.CloseWatches();
+        await Api.PatchAsync($"{Nodes}/a", Cordon);
+
+        Assert.Empty(await open.ToListAsync(Cancellation));
+        Assert.True((await (await Api.WatchAsync(Nodes, resume, Cancellation)).FirstAsync(Cancellation)).Flag("object", "spec", "unschedulable"));
+    }
 }

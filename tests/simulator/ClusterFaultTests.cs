@@ -130,4 +130,19 @@ public sealed class ClusterFaultTests : SimulatorTest
         Assert.Equal("b", Assert.Single(East.Nodes).Name);
         Assert.Equal("b", Assert.Single(East.Pods).NodeName);
     }
+
+    [Fact]
+    public async Task Somebody_elses_changes_take_effect_and_are_not_in_the_request_log()
+    {
+        EastBuilder.Deployment("cart", ["a", "b"]);
+        await StartAsync();
+
+        Faults.Create(WestBuilder.Pod("visitor", node: null));
+        Assert.Equal(-2, Faults.ScaleBy(Default, "cart", -5));
+        Assert.Equal(0, Faults.ScaleBy(Default, "ghost", 1));
+        await IdleAsync();
+
+        Assert.True(Assert.Single(East.Pods) is { Name: "visitor", Serving: true });
+        Assert.Empty(East.Mutations);
+    }
 }

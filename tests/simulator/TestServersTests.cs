@@ -20,6 +20,19 @@ public sealed class TestServersTests
     }
 
     [Fact]
+    public async Task A_given_server_is_left_running_without_the_tests_databases()
+    {
+        var given = await TestServers.NewDatabaseAsync();
+        var server = PostgresServer.At(given);
+        var count = $"SELECT count(*) FROM pg_database WHERE datname = '{new NpgsqlConnectionStringBuilder(await server.NewDatabaseAsync()).Database}'";
+        Assert.Equal(1L, await QueryAsync(given, count));
+
+        await server.DisposeAsync();
+
+        Assert.Equal(0L, await QueryAsync(given, count));
+    }
+
+    [Fact]
     public async Task PostgreSQL_is_down_while_stopped_and_keeps_its_data()
     {
         await using var server = await PostgresServer.StartAsync();
@@ -35,10 +48,11 @@ public sealed class TestServersTests
     }
 
     [Fact]
-    public async Task RabbitMQ_is_down_while_stopped_and_keeps_its_queues()
+    public async Task RabbitMQ_keeps_its_queues_over_a_restart_and_loses_a_guests_virtual_hosts_when_it_leaves()
     {
         await using var server = await RabbitMqServer.StartAsync();
-        var host = await server.NewVirtualHostAsync();
+        var guest = RabbitMqServer.At(await server.NewVirtualHostAsync(), new Uri(server.Management.BaseAddress!, "/"));
+        var host = await guest.NewVirtualHostAsync();
         var queue = $"queues{host.AbsolutePath}/work";
         using var declared = await server.Management.PutAsJsonAsync(queue, new { durable = true }, Cancellation);
 
@@ -48,6 +62,9 @@ public sealed class TestServersTests
 
         using var found = await server.Management.GetAsync(queue, Cancellation);
         Assert.Equal(HttpStatusCode.OK, found.StatusCode);
+        await guest.DisposeAsync();
+        using var gone = await server.Management.GetAsync(queue, Cancellation);
+        Assert.Equal(HttpStatusCode.NotFound, gone.StatusCode);
     }
 
     private static async Task<object?> QueryAsync(string database, string sql)
