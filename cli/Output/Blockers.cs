@@ -26,8 +26,8 @@ internal static class Blockers
             .ThenByDescending(blocker => blocker.HourlyAlone),
     ];
 
-    // The others say that a node is needed or cheap to keep, which leaves nothing to act on.
-    private static bool IsBlocker(KeptReason reason) => reason.Code is not ("Target" or "NotWorthIt" or "ControlPlane" or "AlreadyReleased" or "MorePinnedPods");
+    /// <summary>Other reasons say that a node is needed or cheap to keep, which leaves nothing to act on.</summary>
+    public static bool IsBlocker(KeptReason reason) => reason.Code is not ("Target" or "NotWorthIt" or "ControlPlane" or "AlreadyReleased" or "MorePinnedPods");
 
     private static (string Code, string? Workload) Cause(KeptReason reason) => (reason.Code, reason.Workload);
 }

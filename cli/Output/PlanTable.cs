@@ -83,7 +83,10 @@ internal sealed class PlanTable(Plan plan, Report report, bool everyRow)
         }
 
         report.Heading($"Nodes kept ({Whole(plan.Kept.Count)}), and why");
-        foreach (var node in Shown(plan.Kept.OrderByDescending(node => node.HourlyPrice), NodesShown))
+
+        // In a large fleet most nodes stay only to take pods. They would crowd out those that a person can free.
+        var listed = plan.Kept.Count <= NodesShown || everyRow ? plan.Kept : [.. plan.Kept.Where(node => node.Reasons.Any(Blockers.IsBlocker))];
+        foreach (var node in Shown(listed.OrderByDescending(node => node.HourlyPrice), NodesShown))
         {
             report.Paragraph($"{Name(new(node.Cluster, node.Node))}, {Monthly(node.HourlyPrice)} a month ({Source(node.PriceSource)})");
             foreach (var reason in Shown(node.Reasons, ReasonsShown))
@@ -97,7 +100,7 @@ internal sealed class PlanTable(Plan plan, Report report, bool everyRow)
             }
         }
 
-        Rest(plan.Kept.Count, NodesShown, "node");
+        Rest(plan.Kept.Count, Math.Min(listed.Count, NodesShown), "node");
         if (plan.Kept.Count > NodesShown)
         {
             report.Blank();
@@ -141,9 +144,7 @@ internal sealed class PlanTable(Plan plan, Report report, bool everyRow)
         report.Paragraph("A node counts under each of its blockers; \"alone\" counts the nodes that nothing else holds.");
     }
 
-    private static string Describe(Blocker blocker) => blocker.Nodes == 1
-        ? blocker.Example.Message
-        : $"{blocker.Example.Workload ?? blocker.Example.Code}, as in: {blocker.Example.Message}";
+    private static string Describe(Blocker blocker) => blocker.Nodes == 1 ? blocker.Example.Message : $"for example, {blocker.Example.Message}";
 
     private string Name(NodeRef node) => plan.Fleet.Clusters > 1 ? $"{node.Cluster}/{node.Node}" : node.Node;
 
@@ -162,7 +163,7 @@ internal sealed class PlanTable(Plan plan, Report report, bool everyRow)
     {
         if (count > limit && !everyRow)
         {
-            report.Paragraph($"... and {Count(count - limit, "more " + noun)}; -o json has them all");
+            report.Paragraph($"{Count(count - limit, noun)} not shown; -o json lists all");
         }
     }
 }

@@ -10,6 +10,8 @@ namespace Restow.Cli.Output;
 internal sealed class Report(int? width, bool styled)
 {
     private const string Gap = "  ";
+    private const string Bold = "1";
+    private const string Faint = "2";
     private const int NarrowestWrap = 30;
 
     private readonly StringBuilder _text = new();
@@ -26,7 +28,7 @@ internal sealed class Report(int? width, bool styled)
         Blank();
         foreach (var line in Wrap(TerminalText.Clean(text), width))
         {
-            _text.AppendLine(Style(line, "1"));
+            _text.AppendLine(Style(line, Bold));
         }
     }
 
@@ -54,7 +56,7 @@ internal sealed class Report(int? width, bool styled)
             foreach (var (part, text) in Wrap(cells[^1].TrimEnd(), width - lead.Length).Index())
             {
                 var whole = ((part == 0 ? lead : new string(' ', lead.Length)) + text).TrimEnd();
-                _text.AppendLine(index == 0 && headings is not null ? Style(whole, "2") : whole);
+                _text.AppendLine(index == 0 && headings is not null ? Style(whole, Faint) : whole);
             }
         }
     }

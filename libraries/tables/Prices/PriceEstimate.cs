@@ -1,4 +1,5 @@
 using Restow.Contracts.Facts;
+using Restow.Tables.Sheets;
 
 namespace Restow.Tables.Prices;
 
@@ -18,7 +19,7 @@ internal static class PriceEstimate
     {
         var cpus = node.Capacity.GetValueOrDefault(ResourceNames.Cpu) / 1000.0;
         var gibibytes = node.Capacity.GetValueOrDefault(ResourceNames.Memory) / (double)(1 << 30);
-        return Math.Clamp(Math.Round((cpus * CpuHour) + (gibibytes * GibibyteHour) + (Gpus(node) * GpuHour), 4), Least, Sheets.Measure.Price.Largest);
+        return Math.Clamp(Math.Round((cpus * CpuHour) + (gibibytes * GibibyteHour) + (Gpus(node) * GpuHour), 4), Least, Measure.Price.Largest);
     }
 
     /// <summary>With time-slicing a node offers more GPUs than it has, and NVIDIA's label gives the true count.</summary>

@@ -1,4 +1,5 @@
 using Restow.Kubernetes.Dumps;
+using Restow.Planning.Tests.Support;
 
 namespace Restow.Planning.Tests.Dumps;
 
@@ -73,7 +74,7 @@ public sealed class ClusterGroupingTests : DumpTest
     [InlineData("{'kind':'Pod','metadata':{'name':'dns','namespace':'kube-system'}}", "without --all-namespaces")]
     public void A_dump_that_looks_partial_gets_a_warning(string extra, string expected)
     {
-        var warning = Assert.Single(Read(Files.Write("eu.json", Both + Support.Json.Text(extra))).Warnings);
+        var warning = Assert.Single(Read(Files.Write("eu.json", Both + Json.Text(extra))).Warnings);
 
         Assert.Equal("PartialDump", warning.Code);
         Assert.Contains(expected, warning.Message);

@@ -39,7 +39,7 @@ public sealed class PlanWriterTests
 
     [Fact]
     public void The_table_ends_with_the_blockers_that_hold_the_most_money() => Assert.Equal(
-        ["2,920.00 730.00 2 data/db, as in: db-0 belongs to a StatefulSet", "2,190.00 0.00 1 train belongs to a Job", "1,460.00 1,460.00 1 train belongs to a Job"],
+        ["2,920.00 730.00 2 for example, db-0 belongs to a StatefulSet", "2,190.00 0.00 1 train belongs to a Job", "1,460.00 1,460.00 1 train belongs to a Job"],
         Lines(Sample)[^4..^1]);
 
     [Fact]
@@ -48,10 +48,21 @@ public sealed class PlanWriterTests
         var large = Sample with { Kept = [.. Enumerable.Range(0, 3000).Select(index => Kept($"node-{index}", index, Database))] };
 
         Assert.InRange(Lines(large).Length, 50, 100);
-        Assert.Contains("... and 2,975 more nodes; -o json has them all", Lines(large));
+        Assert.Contains("2,975 nodes not shown; -o json lists all", Lines(large));
         Assert.Contains("node-2999,", Written(large, OutputFormat.Table));
         Assert.DoesNotContain("node-0,", Written(large, OutputFormat.Table));
         Assert.Contains("node-0,", Written(large, OutputFormat.Table, everyRow: true));
+    }
+
+    [Fact]
+    public void Nodes_that_only_take_pods_do_not_crowd_out_those_that_are_blocked()
+    {
+        var targets = Enumerable.Range(0, 100).Select(index => Kept($"target-{index}", 9, new KeptReason("Target", "it takes pods")));
+        var lines = Lines(Sample with { Kept = [.. targets, Kept("held", 1, Database)] });
+
+        Assert.Contains("held, 730.00 a month (price file)", lines);
+        Assert.Contains("Target 100 657,000.00", lines);
+        Assert.DoesNotContain(lines, line => line.Contains("it takes pods", StringComparison.Ordinal));
     }
 
     [Theory]

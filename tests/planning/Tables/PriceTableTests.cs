@@ -1,5 +1,6 @@
 using System.Text;
 using Restow.Contracts;
+using Restow.Contracts.Facts;
 using Restow.Planning.Tests.Support;
 using Restow.Tables;
 
@@ -121,5 +122,21 @@ public sealed class PriceTableTests
         Assert.Equal(expected, PriceOf("EndTimestamp,InstanceID,Region,AssetClass,InstanceIDField,InstanceType,MarketPriceHourly,Version\n" + rows, node));
     }
 
-    private static double? PriceOf(string text, Contracts.Facts.NodeFact node) => PriceTable.Parse("prices.csv", text).Find(node, "c")?.Hourly;
+    [Fact]
+    public void Damage_to_a_table_gives_prices_or_a_refusal_but_never_a_crash()
+    {
+        const string Stray = ",;\t|\"'\n\r .-e$€(0#*\0";
+        var random = new Random(1);
+        var faults = Enumerable.Range(0, 3000).Select(_ =>
+        {
+            var text = (Header + "eu,big,\"1,234.50\"\neu,small,0.5\n").ToCharArray();
+            text[random.Next(text.Length)] = Stray[random.Next(Stray.Length)];
+            text[random.Next(Header.Length, text.Length)] = Stray[random.Next(Stray.Length)];
+            return Record.Exception(() => PriceTable.Parse("prices.csv", new(text)));
+        });
+
+        Assert.All(faults.OfType<Exception>(), fault => Assert.IsType<InputException>(fault));
+    }
+
+    private static double? PriceOf(string text, NodeFact node) => PriceTable.Parse("prices.csv", text).Find(node, "c")?.Hourly;
 }
