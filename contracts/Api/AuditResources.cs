@@ -18,4 +18,8 @@ public sealed record AuditItem(long Sequence, DateTimeOffset Time, string Actor,
 
 /// <param name="Head">The hash of the last entry that holds.</param>
 /// <param name="BrokenAt">The sequence number of the first entry that does not.</param>
-public sealed record AuditVerification(bool Intact, long Entries, string Head, long? BrokenAt = null);
+public sealed record AuditVerification(bool Intact, long Entries, string Head, long? BrokenAt = null)
+{
+    /// <summary>What is wrong, in words.</summary>
+    public string? Problem { get; init; }
+}

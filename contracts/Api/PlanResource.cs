@@ -4,12 +4,36 @@ namespace Restow.Contracts.Api;
 
 public sealed record PlanResource(Guid Id, PlanState State, string RequestedBy, DateTimeOffset CreatedAt, PlanningOptions Options)
 {
-    /// <summary>Null until it is solved.</summary>
+    /// <summary>Null until it is solved, and in a view that leaves it out.</summary>
     public Plan? Plan { get; init; }
+
+    /// <summary>Null until it is solved.</summary>
+    public PlanSummary? Summary { get; init; }
+
+    /// <summary>Of its moves, releases and options. An approval holds for this content alone.</summary>
+    public string? Digest { get; init; }
+
+    public string? Policy { get; init; }
+
+    public int? PolicyVersion { get; init; }
+
+    /// <summary>What made the policy plan, in words. Null if a person asked.</summary>
+    public string? Trigger { get; init; }
+
+    /// <summary>When the proposal goes stale, if nobody has decided by then.</summary>
+    public DateTimeOffset? ExpiresAt { get; init; }
+
+    public int ApprovalsNeeded { get; init; } = 1;
+
+    public IReadOnlyList<PlanDecision> Approvals { get; init; } = [];
+
+    /// <summary>Why no slot may start now. Only when one plan is read, and only until it ends.</summary>
+    public RunWait? Wait { get; init; }
 
     /// <summary>Why it failed, went stale or was aborted.</summary>
     public string? Reason { get; init; }
 
+    /// <summary>The last approval that it needed, or its rejection.</summary>
     public PlanDecision? Decision { get; init; }
 
     /// <summary>Null until it is approved.</summary>
@@ -38,7 +62,8 @@ public enum PlanState
 /// <summary>Who approved or rejected a plan.</summary>
 public sealed record PlanDecision(string Actor, DateTimeOffset Time, string? Comment);
 
-public sealed record DecisionRequest(string? Comment = null);
+/// <param name="Digest">When given, the request is refused unless the plan has this digest.</param>
+public sealed record DecisionRequest(string? Comment = null, string? Digest = null);
 
 public sealed record NodeRelease(string Cluster, string Node, double HourlyPrice, ReleaseState State, DateTimeOffset ReleasedAt, DateTimeOffset? EndedAt);
 

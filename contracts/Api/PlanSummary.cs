@@ -1,0 +1,34 @@
+using Restow.Contracts.Plans;
+
+namespace Restow.Contracts.Api;
+
+/// <summary>What a plan saves and touches, small enough for a list. Costs are per hour.</summary>
+/// <param name="Released">How many nodes.</param>
+public sealed record PlanSummary(double CostBefore, double CostAfter, int Moves, int Slots, int Released)
+{
+    public double Saving => Math.Round(CostBefore - CostAfter, 9);
+
+    /// <summary>Every cluster that it acts on, with the price of the nodes that it releases there.</summary>
+    public IReadOnlyList<ClusterSaving> Clusters { get; init; } = [];
+
+    /// <summary>Those of the pods that move.</summary>
+    public IReadOnlyList<string> Namespaces { get; init; } = [];
+
+    /// <summary>How many of the moves change cluster.</summary>
+    public int ClusterChanges { get; init; }
+
+    public static PlanSummary Of(Plan plan)
+    {
+        var moves = plan.Slots.SelectMany(slot => slot.Moves).ToList();
+        var released = plan.Release.ToLookup(node => node.Cluster, node => node.HourlyPrice);
+        var clusters = moves.SelectMany(move => new[] { move.From.Cluster, move.To.Cluster }).Union(released.Select(group => group.Key));
+        return new PlanSummary(plan.Cost.Before, plan.Cost.After, moves.Count, plan.Slots.Count, plan.Release.Count)
+        {
+            Clusters = [.. clusters.Order(StringComparer.Ordinal).Select(cluster => new ClusterSaving(cluster, Math.Round(released[cluster].Sum(), 9)))],
+            Namespaces = [.. moves.Select(move => move.Namespace).Distinct().Order(StringComparer.Ordinal)],
+            ClusterChanges = moves.Count(move => move.From.Cluster != move.To.Cluster),
+        };
+    }
+}
+
+public sealed record ClusterSaving(string Name, double Saving);
