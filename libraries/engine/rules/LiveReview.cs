@@ -8,16 +8,16 @@ namespace Restow.Rules;
 /// <summary>Shrinks what is left of a running plan until it holds on live state. It never adds or redirects a move.</summary>
 internal sealed class LiveReview
 {
-    private readonly RuleBook book;
-    private readonly Timeline timeline;
-    private readonly HashSet<NodeRef> release;
-    private readonly List<DroppedNode> dropped = [];
+    private readonly RuleBook _book;
+    private readonly Timeline _timeline;
+    private readonly HashSet<NodeRef> _release;
+    private readonly List<DroppedNode> _dropped = [];
 
     private LiveReview(RuleBook book, Timeline timeline, IEnumerable<NodeRef> release)
     {
-        this.book = book;
-        this.timeline = timeline;
-        this.release = [.. release];
+        _book = book;
+        _timeline = timeline;
+        _release = [.. release];
     }
 
     public static ReviewedSteps Review(FleetFacts live, PlanSteps remaining, PlanningOptions options, Guid planId)
@@ -33,45 +33,45 @@ internal sealed class LiveReview
         }
 
         review.Mend();
-        if (review.dropped.Count > 0)
+        if (review._dropped.Count > 0)
         {
             review.GiveUpNeedlessMoves();
         }
 
         var gone = refused.Select(each => each.Move).ToHashSet(ReferenceEqualityComparer.Instance);
         var slots = remaining.Slots.Select(slot => new Slot([.. slot.Moves.Where(move => !gone.Contains(move) && timeline.Moves(book.Fleet.Find(move)!))]));
-        return new(new PlanSteps([.. slots.Where(slot => slot.Moves.Count > 0)], [.. remaining.Release.Where(review.release.Contains)]), review.dropped);
+        return new(new PlanSteps([.. slots.Where(slot => slot.Moves.Count > 0)], [.. remaining.Release.Where(review._release.Contains)]), review._dropped);
     }
 
     private void Drop(NodeRef node, Fault cause)
     {
-        if (release.Remove(node))
+        if (_release.Remove(node))
         {
-            dropped.Add(new DroppedNode(node, cause.Message));
+            _dropped.Add(new DroppedNode(node, cause.Message));
         }
     }
 
-    private bool EmptiesNode(Pod pod) => release.Contains(pod.Home.Ref);
+    private bool EmptiesNode(Pod pod) => _release.Contains(pod.Home.Ref);
 
     private void Mend()
     {
-        foreach (var (node, fault) in Verifier.ReleaseFaults(book, timeline, [.. release]))
+        foreach (var (node, fault) in Verifier.ReleaseFaults(_book, _timeline, [.. _release]))
         {
             Drop(node, fault);
         }
 
-        while (Verifier.Findings(book, timeline).ToList() is { Count: > 0 } findings)
+        while (Verifier.Findings(_book, _timeline).ToList() is { Count: > 0 } findings)
         {
             // Moves that free no node any more may be all that is in the way.
-            if (dropped.Count > 0 && GiveUpNeedlessMoves())
+            if (_dropped.Count > 0 && GiveUpNeedlessMoves())
             {
                 continue;
             }
 
-            foreach (var finding in findings.Where(finding => finding.Causes.All(timeline.Moves)))
+            foreach (var finding in findings.Where(finding => finding.Causes.All(_timeline.Moves)))
             {
-                var pod = finding.Causes.OrderBy(EmptiesNode).ThenByDescending(timeline.SlotOf).First();
-                timeline.Stay(pod);
+                var pod = finding.Causes.OrderBy(EmptiesNode).ThenByDescending(_timeline.SlotOf).First();
+                _timeline.Stay(pod);
                 Drop(pod.Home.Ref, finding.Fault);
             }
         }
@@ -80,10 +80,10 @@ internal sealed class LiveReview
     /// <summary>Gives up each move that empties no released node, unless one that does needs its room or its company.</summary>
     private bool GiveUpNeedlessMoves()
     {
-        var arrivals = timeline.Movers.ToLookup(timeline.TargetOf);
-        var spare = timeline.Movers.Where(pod => !EmptiesNode(pod)).OrderByDescending(timeline.SlotOf).ToList();
+        var arrivals = _timeline.Movers.ToLookup(_timeline.TargetOf);
+        var spare = _timeline.Movers.Where(pod => !EmptiesNode(pod)).OrderByDescending(_timeline.SlotOf).ToList();
         var count = spare.Count;
-        while (spare.RemoveAll(pod => !timeline.Moves(pod) || TryGiveUp(pod, arrivals)) > 0)
+        while (spare.RemoveAll(pod => !_timeline.Moves(pod) || TryGiveUp(pod, arrivals)) > 0)
         {
             // Giving up one move can make an earlier one needless.
         }
@@ -97,8 +97,8 @@ internal sealed class LiveReview
         List<(Pod Pod, Node Target, int Slot)> undone = [];
         for (var next = first; next is not null;)
         {
-            undone.Add((next, timeline.TargetOf(next), timeline.SlotOf(next)));
-            timeline.Stay(next);
+            undone.Add((next, _timeline.TargetOf(next), _timeline.SlotOf(next)));
+            _timeline.Stay(next);
             var causes = undone.Select(each => Obstacle(each.Pod, arrivals)).FirstOrDefault(obstacle => obstacle is not null);
             if (causes is null)
             {
@@ -108,16 +108,16 @@ internal sealed class LiveReview
             next = causes.FirstOrDefault(pod => !EmptiesNode(pod));
         }
 
-        undone.ForEach(each => timeline.Move(each.Pod, each.Target, each.Slot));
+        undone.ForEach(each => _timeline.Move(each.Pod, each.Target, each.Slot));
         return false;
     }
 
     /// <summary>The moves that do not hold while the pod stays; null if all do.</summary>
     private IEnumerable<Pod>? Obstacle(Pod pod, ILookup<Node, Pod> arrivals)
     {
-        var incoming = arrivals[pod.Home].Where(timeline.Moves);
-        return Room.FirstShortage(timeline, pod.Home, incoming, book.Options.Headroom) is not null ? incoming
-            : book.FirstBreach(timeline, pod.Index) is var (rule, breach) ? rule.Causes(timeline, breach)
+        var incoming = arrivals[pod.Home].Where(_timeline.Moves);
+        return Room.FirstShortage(_timeline, pod.Home, incoming, _book.Options.Headroom) is not null ? incoming
+            : _book.FirstBreach(_timeline, pod.Index) is var (rule, breach) ? rule.Causes(_timeline, breach)
             : null;
     }
 }

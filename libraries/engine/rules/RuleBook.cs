@@ -10,9 +10,9 @@ namespace Restow.Rules;
 /// <summary>Every rule as it applies to one fleet. The verifier and the solvers all read it, and it does not change once built.</summary>
 internal sealed class RuleBook
 {
-    private readonly Replacements replacements;
-    private readonly Rule[][] rulesByPod;
-    private readonly Fault?[] holds;
+    private readonly Replacements _replacements;
+    private readonly Rule[][] _rulesByPod;
+    private readonly Fault?[] _holds;
 
     /// <param name="runningPlan">The plan whose own cordons do not count against it.</param>
     public RuleBook(FleetFacts facts, PlanningOptions options, Guid? runningPlan = null)
@@ -20,13 +20,13 @@ internal sealed class RuleBook
         Options = options;
         Fleet = new Fleet(facts, runningPlan);
         Workloads = new Workloads(Fleet);
-        holds = [.. Fleet.Nodes.Select(node => NodeHolds.Of(node, Fleet.Now))];
+        _holds = [.. Fleet.Nodes.Select(node => NodeHolds.Of(node, Fleet.Now))];
         var pins = new Pins(Fleet, Workloads);
-        replacements = new Replacements(Fleet, pins);
+        _replacements = new Replacements(Fleet, pins);
         foreach (var pod in Fleet.Pods)
         {
             pod.Pin = pins.Of(pod);
-            pod.Replacements = pod.Pin is null ? replacements.Of(pod) : [];
+            pod.Replacements = pod.Pin is null ? _replacements.Of(pod) : [];
             foreach (var replacement in pod.Replacements)
             {
                 replacement.Cluster.Copies.Add(replacement);
@@ -35,7 +35,7 @@ internal sealed class RuleBook
 
         Rules = [.. AllRules().Where(rule => rule.Pods.Length > 0)];
         var byPod = Rules.SelectMany(rule => rule.Pods, (rule, pod) => (rule, pod)).ToLookup(each => each.pod, each => each.rule);
-        rulesByPod = [.. Fleet.Pods.Select(pod => byPod[pod].ToArray())];
+        _rulesByPod = [.. Fleet.Pods.Select(pod => byPod[pod].ToArray())];
     }
 
     public PlanningOptions Options { get; }
@@ -46,17 +46,17 @@ internal sealed class RuleBook
 
     public IReadOnlyList<Rule> Rules { get; }
 
-    public Rule[] RulesOf(int pod) => rulesByPod[pod];
+    public Rule[] RulesOf(int pod) => _rulesByPod[pod];
 
     /// <summary>Why the node is never released, whatever moves.</summary>
-    public Fault? HoldOn(Node node) => holds[node.Index];
+    public Fault? HoldOn(Node node) => _holds[node.Index];
 
     /// <summary>Why the pod may never go to the node, whatever else moves.</summary>
     public Fault? Refusal(Pod pod, Node node)
     {
         if (pod.ReplacementIn(node.Cluster) is not { } replacement)
         {
-            var cause = pod.Pin ?? replacements.Barrier(pod, node.Cluster)!;
+            var cause = pod.Pin ?? _replacements.Barrier(pod, node.Cluster)!;
             return cause with { Message = $"{pod} {cause.Message}" };
         }
 
@@ -65,11 +65,12 @@ internal sealed class RuleBook
     }
 
     /// <summary>The first rule between pods that the pod's moving or staying helps to break.</summary>
-    public (Rule Rule, Breach Breach)? FirstBreach(Timeline timeline, int pod)
+    /// <param name="firstSlot">The slots before this one are known to hold.</param>
+    public (Rule Rule, Breach Breach)? FirstBreach(Timeline timeline, int pod, int firstSlot = 1)
     {
-        foreach (var rule in rulesByPod[pod])
+        foreach (var rule in _rulesByPod[pod])
         {
-            if (rule.Check(timeline, Fleet.Pods[pod]) is { } breach)
+            if (rule.Check(timeline, Fleet.Pods[pod], firstSlot) is { } breach)
             {
                 return (rule, breach);
             }

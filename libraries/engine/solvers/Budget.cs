@@ -6,8 +6,8 @@ namespace Restow.Solvers;
 /// <summary>When solving must end. Under a work limit the clock plays no part, so that a run repeats exactly.</summary>
 internal sealed class Budget
 {
-    private readonly long started;
-    private readonly double seconds;
+    private readonly long _started;
+    private readonly double _seconds;
 
     public Budget(PlanningOptions options, CancellationToken cancellation)
         : this(options.WorkLimit is null ? options.TimeLimitSeconds : double.PositiveInfinity, options.WorkLimit, cancellation)
@@ -16,8 +16,8 @@ internal sealed class Budget
 
     private Budget(double seconds, long? work, CancellationToken cancellation)
     {
-        started = Stopwatch.GetTimestamp();
-        this.seconds = seconds;
+        _started = Stopwatch.GetTimestamp();
+        _seconds = seconds;
         Work = work;
         Cancellation = cancellation;
     }
@@ -27,9 +27,9 @@ internal sealed class Budget
 
     public CancellationToken Cancellation { get; }
 
-    public double SecondsSpent => Stopwatch.GetElapsedTime(started).TotalSeconds;
+    public double SecondsSpent => Stopwatch.GetElapsedTime(_started).TotalSeconds;
 
-    public double SecondsLeft => Math.Max(0, seconds - SecondsSpent);
+    public double SecondsLeft => Math.Max(0, _seconds - SecondsSpent);
 
     public bool IsOver => Cancellation.IsCancellationRequested || SecondsLeft <= 0;
 

@@ -9,10 +9,10 @@ internal sealed class SatSolver : IDisposable
     /// <summary>Steps of the search that take about as long as one unit of CP-SAT's deterministic time.</summary>
     public const double StepsPerUnit = 2e7;
 
-    private readonly CpSolver solver = new();
+    private readonly CpSolver _solver = new();
 
     /// <summary>The lowest objective that the last solve could not rule out.</summary>
-    public double Bound => solver.BestObjectiveBound;
+    public double Bound => _solver.BestObjectiveBound;
 
     /// <summary>Of all solves so far, in steps of the search.</summary>
     public double WorkDone { get; private set; }
@@ -22,21 +22,23 @@ internal sealed class SatSolver : IDisposable
     public CpSolverStatus Solve(CpModel model, Budget budget, double work, string parameters)
     {
         // Ctrl-C belongs to the host, which cancels the budget.
-        solver.StringParameters = string.Create(
+        _solver.StringParameters = string.Create(
             CultureInfo.InvariantCulture,
             $"catch_sigint_signal:false max_time_in_seconds:{Math.Min(budget.SecondsLeft, 1e9):F3} max_deterministic_time:{Math.Clamp(work / StepsPerUnit, 0, 1e9):F6} {parameters}");
 
         // A request to stop is lost if the solve has not begun, so it is repeated.
-        using var stopper = new Timer(_ => solver.StopSearch());
+        using var stopper = new Timer(_ => _solver.StopSearch());
         using var registration = budget.Cancellation.Register(() => stopper.Change(TimeSpan.Zero, TimeSpan.FromMilliseconds(20)));
-        var status = solver.Solve(model);
-        WorkDone += solver.Response!.DeterministicTime * StepsPerUnit;
-        return status is CpSolverStatus.ModelInvalid ? throw new InvalidOperationException($"CP-SAT refused the model: {solver.SolutionInfo()}") : status;
+        var status = _solver.Solve(model);
+        WorkDone += _solver.Response!.DeterministicTime * StepsPerUnit;
+
+        // CP-SAT refuses a model whose sums could overflow, as those of an absurd quota can. That costs only the proof.
+        return status is CpSolverStatus.ModelInvalid ? CpSolverStatus.Unknown : status;
     }
 
-    public bool IsTrue(ILiteral literal) => solver.BooleanValue(literal);
+    public bool IsTrue(ILiteral literal) => _solver.BooleanValue(literal);
 
-    public long ValueOf(LinearExpr expression) => solver.Value(expression);
+    public long ValueOf(LinearExpr expression) => _solver.Value(expression);
 
-    public void Dispose() => solver.Dispose();
+    public void Dispose() => _solver.Dispose();
 }

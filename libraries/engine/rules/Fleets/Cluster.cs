@@ -4,10 +4,10 @@ namespace Restow.Rules.Fleets;
 
 internal sealed class Cluster
 {
-    private readonly Dictionary<FactKey, Fact> byKey = [];
-    private readonly Dictionary<string, Node> nodesByName = [];
-    private readonly Dictionary<(string Namespace, string Name), Deployment> deployments = [];
-    private readonly Dictionary<string, Topology> topologies = [];
+    private readonly Dictionary<FactKey, Fact> _byKey = [];
+    private readonly Dictionary<string, Node> _nodesByName = [];
+    private readonly Dictionary<(string Namespace, string Name), Deployment> _deployments = [];
+    private readonly Dictionary<string, Topology> _topologies = [];
 
     public Cluster(int index, ClusterFacts facts)
     {
@@ -15,10 +15,10 @@ internal sealed class Cluster
         Facts = facts;
         foreach (var fact in facts.Facts.Where(fact => fact is not PodFact))
         {
-            byKey[fact.Key] = fact;
+            _byKey[fact.Key] = fact;
             if (fact is DeploymentFact deployment)
             {
-                deployments[(fact.Namespace, fact.Name)] = new Deployment(this, deployment);
+                _deployments[(fact.Namespace, fact.Name)] = new Deployment(this, deployment);
             }
         }
 
@@ -52,12 +52,12 @@ internal sealed class Cluster
     public void Add(Node node)
     {
         Nodes.Add(node);
-        nodesByName[node.Name] = node;
+        _nodesByName[node.Name] = node;
     }
 
-    public Node? FindNode(string name) => nodesByName.GetValueOrDefault(name);
+    public Node? FindNode(string name) => _nodesByName.GetValueOrDefault(name);
 
-    public Deployment? FindDeployment(string @namespace, string name) => deployments.GetValueOrDefault((@namespace, name));
+    public Deployment? FindDeployment(string @namespace, string name) => _deployments.GetValueOrDefault((@namespace, name));
 
     public NamespaceFact? FindNamespace(string name) => Find("Namespace", "", name) as NamespaceFact;
 
@@ -74,9 +74,9 @@ internal sealed class Cluster
     /// <summary>The cluster's nodes, grouped by their value of a label.</summary>
     public Topology TopologyOf(string key)
     {
-        if (!topologies.TryGetValue(key, out var topology))
+        if (!_topologies.TryGetValue(key, out var topology))
         {
-            topologies[key] = topology = new Topology(Nodes, node => node.Labels.GetValueOrDefault(key));
+            _topologies[key] = topology = new Topology(Nodes, node => node.Labels.GetValueOrDefault(key));
         }
 
         return topology;
@@ -85,5 +85,5 @@ internal sealed class Cluster
     private Deployment? DeploymentOf(ReplicaSetFact replicaSet) =>
         replicaSet.Owner is { Kind: "Deployment" } owner ? FindDeployment(replicaSet.Namespace, owner.Name) : null;
 
-    private Fact? Find(string kind, string @namespace, string? name) => name is null ? null : byKey.GetValueOrDefault(new FactKey(kind, @namespace, name));
+    private Fact? Find(string kind, string @namespace, string? name) => name is null ? null : _byKey.GetValueOrDefault(new FactKey(kind, @namespace, name));
 }

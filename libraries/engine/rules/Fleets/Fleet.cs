@@ -6,7 +6,7 @@ namespace Restow.Rules.Fleets;
 /// <summary>A fleet's facts, joined up and numbered. Nodes and pods are in name order, so the order of the input decides nothing.</summary>
 internal sealed class Fleet
 {
-    private readonly Dictionary<string, Cluster> clustersByName = [];
+    private readonly Dictionary<string, Cluster> _clustersByName = [];
 
     /// <param name="runningPlan">The plan whose own cordons do not count against it.</param>
     public Fleet(FleetFacts facts, Guid? runningPlan = null)
@@ -18,13 +18,13 @@ internal sealed class Fleet
         {
             var cluster = new Cluster(Clusters.Count, clusterFacts);
             Clusters.Add(cluster);
-            clustersByName[cluster.Name] = cluster;
+            _clustersByName[cluster.Name] = cluster;
             foreach (var fact in clusterFacts.Facts.OfType<NodeFact>().OrderBy(node => node.Name, StringComparer.Ordinal))
             {
                 var node = new Node(Nodes.Count, cluster, fact, runningPlan)
                 {
                     Region = Regions.IndexOf(fact.RegionIn(cluster.Name)),
-                    Allocatable = Resources.Vector(fact.Allocatable),
+                    Allocatable = Resources.RoomOf(fact),
                 };
                 Nodes.Add(node);
                 cluster.Add(node);
@@ -47,7 +47,7 @@ internal sealed class Fleet
     /// <summary>The pods that take room.</summary>
     public List<Pod> Pods { get; } = [];
 
-    public Node? Find(NodeRef node) => clustersByName.GetValueOrDefault(node.Cluster)?.FindNode(node.Node);
+    public Node? Find(NodeRef node) => _clustersByName.GetValueOrDefault(node.Cluster)?.FindNode(node.Node);
 
     public Pod? Find(Move move) => Find(move.From)?.Pods.Find(pod => pod.Name == move.Pod && pod.Namespace == move.Namespace);
 
@@ -64,7 +64,7 @@ internal sealed class Fleet
 
             if (fact.NodeName is not null && cluster.FindNode(fact.NodeName) is { } home)
             {
-                var pod = new Pod(Pods.Count, fact, home, deployment, Resources.Vector(fact.Shape.Requests));
+                var pod = new Pod(Pods.Count, fact, home, deployment, Resources.SizeOf(fact.Shape));
                 Pods.Add(pod);
                 home.Pods.Add(pod);
                 cluster.Copies.Add(pod.Running);

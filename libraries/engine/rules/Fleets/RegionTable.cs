@@ -5,24 +5,24 @@ namespace Restow.Rules.Fleets;
 /// <summary>The regions that have nodes, and the latency between them.</summary>
 internal sealed class RegionTable
 {
-    private readonly Dictionary<string, int> indexes;
-    private readonly Dictionary<(int, int), double> measured = [];
-    private readonly double[]?[] rows;
+    private readonly Dictionary<string, int> _indexes;
+    private readonly Dictionary<(int, int), double> _measured = [];
+    private readonly double[]?[] _rows;
 
     public RegionTable(FleetFacts fleet)
     {
         Names = [.. fleet.Clusters.SelectMany(cluster => cluster.Facts.OfType<NodeFact>().Select(node => node.RegionIn(cluster.Name))).Distinct().Order(StringComparer.Ordinal)];
-        indexes = Names.Index().ToDictionary(region => region.Item, region => region.Index);
-        rows = new double[Names.Length][];
+        _indexes = Names.Index().ToDictionary(region => region.Item, region => region.Index);
+        _rows = new double[Names.Length][];
         foreach (var latency in fleet.Latencies)
         {
-            if (indexes.TryGetValue(latency.From, out var from) && indexes.TryGetValue(latency.To, out var to) && from != to)
+            if (_indexes.TryGetValue(latency.From, out var from) && _indexes.TryGetValue(latency.To, out var to) && from != to)
             {
-                measured[(from, to)] = measured[(to, from)] = Math.Max(latency.Milliseconds, measured.GetValueOrDefault((from, to)));
+                _measured[(from, to)] = _measured[(to, from)] = Math.Max(latency.Milliseconds, _measured.GetValueOrDefault((from, to)));
             }
         }
 
-        Slowest = measured.Count < (long)Names.Length * (Names.Length - 1) ? double.PositiveInfinity : measured.Values.DefaultIfEmpty().Max();
+        Slowest = _measured.Count < (long)Names.Length * (Names.Length - 1) ? double.PositiveInfinity : _measured.Values.DefaultIfEmpty().Max();
     }
 
     public string[] Names { get; }
@@ -30,11 +30,11 @@ internal sealed class RegionTable
     /// <summary>A bound of this much is met wherever the pods are.</summary>
     public double Slowest { get; }
 
-    public int IndexOf(string region) => indexes[region];
+    public int IndexOf(string region) => _indexes[region];
 
     /// <summary>The slower of the two directions; infinite where neither is known.</summary>
-    public double Milliseconds(int from, int to) => (rows[from] ??= Row(from))[to];
+    public double Milliseconds(int from, int to) => (_rows[from] ??= Row(from))[to];
 
     private double[] Row(int from) =>
-        [.. Enumerable.Range(0, Names.Length).Select(to => from == to ? 0 : measured.GetValueOrDefault((from, to), double.PositiveInfinity))];
+        [.. Enumerable.Range(0, Names.Length).Select(to => from == to ? 0 : _measured.GetValueOrDefault((from, to), double.PositiveInfinity))];
 }

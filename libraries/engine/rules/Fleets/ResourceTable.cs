@@ -8,7 +8,10 @@ internal sealed class ResourceTable
     public const int Cpu = 0;
     public const int Memory = 1;
 
-    private readonly Dictionary<IReadOnlyDictionary<string, long>, long[]> vectors = new(ReferenceEqualityComparer.Instance);
+    /// <summary>No node counts as larger than this (256 TiB) and no pod as much larger, so that sums stay exact whatever a manifest says.</summary>
+    private const long Largest = 1L << 48;
+
+    private readonly Dictionary<IReadOnlyDictionary<string, long>, long[]> _vectors = new(ReferenceEqualityComparer.Instance);
 
     public ResourceTable(FleetFacts fleet)
     {
@@ -23,12 +26,14 @@ internal sealed class ResourceTable
 
     public int Count => Names.Length;
 
+    public long[] RoomOf(NodeFact node) => Array.ConvertAll(Names, name => Math.Min(node.Allocatable.GetValueOrDefault(name), Largest));
+
     /// <summary>Equal shapes share one array, which must not be changed.</summary>
-    public long[] Vector(IReadOnlyDictionary<string, long> amounts)
+    public long[] SizeOf(PodShape shape)
     {
-        if (!vectors.TryGetValue(amounts, out var vector))
+        if (!_vectors.TryGetValue(shape.Requests, out var vector))
         {
-            vectors[amounts] = vector = Array.ConvertAll(Names, amounts.GetValueOrDefault);
+            _vectors[shape.Requests] = vector = Array.ConvertAll(Names, name => Math.Min(shape.Requests.GetValueOrDefault(name), Largest + 1));
         }
 
         return vector;

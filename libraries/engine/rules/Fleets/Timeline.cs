@@ -10,53 +10,53 @@ internal sealed class Timeline
 
     public const int Nowhere = -1;
 
-    private readonly int[] targets;
-    private readonly int[] slots;
+    private readonly int[] _targets;
+    private readonly int[] _slots;
 
     public Timeline(Fleet fleet)
     {
         Fleet = fleet;
-        targets = [.. fleet.Pods.Select(pod => pod.Home.Index)];
-        slots = new int[targets.Length];
-        Array.Fill(slots, Never);
+        _targets = [.. fleet.Pods.Select(pod => pod.Home.Index)];
+        _slots = new int[_targets.Length];
+        Array.Fill(_slots, Never);
     }
 
     public Timeline(Timeline other)
     {
         Fleet = other.Fleet;
-        targets = [.. other.targets];
-        slots = [.. other.slots];
+        _targets = [.. other._targets];
+        _slots = [.. other._slots];
     }
 
     public Fleet Fleet { get; }
 
     public IEnumerable<Pod> Movers => Fleet.Pods.Where(Moves);
 
-    public int SlotOf(int pod) => slots[pod];
+    public int SlotOf(int pod) => _slots[pod];
 
-    public int SlotOf(Pod pod) => slots[pod.Index];
+    public int SlotOf(Pod pod) => _slots[pod.Index];
 
     /// <summary>The node that the pod ends on: its home, if it stays.</summary>
-    public int TargetOf(int pod) => targets[pod];
+    public int TargetOf(int pod) => _targets[pod];
 
-    public Node TargetOf(Pod pod) => Fleet.Nodes[targets[pod.Index]];
+    public Node TargetOf(Pod pod) => Fleet.Nodes[_targets[pod.Index]];
 
-    public bool Moves(Pod pod) => slots[pod.Index] != Never;
+    public bool Moves(Pod pod) => _slots[pod.Index] != Never;
 
     public void Set(int pod, int node, int slot)
     {
-        targets[pod] = node;
-        slots[pod] = slot;
+        _targets[pod] = node;
+        _slots[pod] = slot;
     }
 
     public void Move(Pod pod, Node node, int slot) => Set(pod.Index, node.Index, slot);
 
     public void Stay(Pod pod) => Set(pod.Index, pod.Home.Index, Never);
 
-    public Node NodeAfter(Pod pod, int slot) => slots[pod.Index] <= slot ? TargetOf(pod) : pod.Home;
+    public Node NodeAfter(Pod pod, int slot) => _slots[pod.Index] <= slot ? TargetOf(pod) : pod.Home;
 
     /// <summary>The index of the copy's node once the slot's old pods are gone, or <see cref="Nowhere"/>.</summary>
-    public int PlaceAfter(PodCopy copy, int slot) => copy.IsReplacement == (slots[copy.Pod.Index] <= slot) ? PlaceOf(copy) : Nowhere;
+    public int PlaceAfter(PodCopy copy, int slot) => copy.IsReplacement == (_slots[copy.Pod.Index] <= slot) ? PlaceOf(copy) : Nowhere;
 
     /// <summary>The index of the copy's node while the slot's old and new pods coexist, or <see cref="Nowhere"/>.</summary>
     public int PlaceDuring(PodCopy copy, int slot) => PlaceAfter(copy, copy.IsReplacement ? slot : slot - 1);
@@ -64,7 +64,7 @@ internal sealed class Timeline
     /// <summary>The index of the node where the copy is at some time, or <see cref="Nowhere"/> for a replacement that is never made.</summary>
     public int PlaceOf(PodCopy copy) =>
         !copy.IsReplacement ? copy.Pod.Home.Index
-        : Moves(copy.Pod) && TargetOf(copy.Pod).Cluster == copy.Cluster ? targets[copy.Pod.Index]
+        : Moves(copy.Pod) && TargetOf(copy.Pod).Cluster == copy.Cluster ? _targets[copy.Pod.Index]
         : Nowhere;
 
     /// <summary>The moves by slot, with no empty slot.</summary>

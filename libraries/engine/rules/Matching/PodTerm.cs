@@ -8,16 +8,16 @@ internal sealed class PodTerm
 {
     private const string NamespaceNameLabel = "kubernetes.io/metadata.name";
 
-    private readonly IReadOnlyList<string> namespaces;
-    private readonly LabelSelector? namespaceSelector;
+    private readonly IReadOnlyList<string> _namespaces;
+    private readonly LabelSelector? _namespaceSelector;
 
     public PodTerm(PodAffinityTerm term, string @namespace, IReadOnlyDictionary<string, string> labels)
     {
         TopologyKey = term.TopologyKey;
         Selector = term.Selector.Narrowed(term.MatchLabelKeys, "In", labels).Narrowed(term.MismatchLabelKeys, "NotIn", labels);
-        namespaceSelector = term.NamespaceSelector;
-        namespaces = term.Namespaces.Count == 0 && namespaceSelector is null ? [@namespace] : term.Namespaces;
-        Signature = $"{TopologyKey} {Selector.Signature()} in {string.Join(',', namespaces)} or {namespaceSelector.Signature()}";
+        _namespaceSelector = term.NamespaceSelector;
+        _namespaces = term.Namespaces.Count == 0 && _namespaceSelector is null ? [@namespace] : term.Namespaces;
+        Signature = $"{TopologyKey} {Selector.Signature()} in {string.Join(',', _namespaces)} or {_namespaceSelector.Signature()}";
     }
 
     public string TopologyKey { get; }
@@ -35,18 +35,18 @@ internal sealed class PodTerm
 
     private bool? Covers(Cluster cluster, string @namespace)
     {
-        if (namespaces.Contains(@namespace))
+        if (_namespaces.Contains(@namespace))
         {
             return true;
         }
 
-        if (namespaceSelector is null)
+        if (_namespaceSelector is null)
         {
             return false;
         }
 
         var known = cluster.FindNamespace(@namespace);
-        return namespaceSelector.Requirements.Aggregate((bool?)true, (met, each) => met & (
+        return _namespaceSelector.Requirements.Aggregate((bool?)true, (met, each) => met & (
             each.Key == NamespaceNameLabel ? each.IsMetBy(@namespace)
             : known is null ? null
             : each.IsMetBy(known.Labels.GetValueOrDefault(each.Key))));

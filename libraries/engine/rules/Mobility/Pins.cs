@@ -7,7 +7,7 @@ namespace Restow.Rules.Mobility;
 /// <summary>Why a pod may not move. Lasting causes come before passing ones, so that the reason shown is the one to act on.</summary>
 internal sealed class Pins(Fleet fleet, Workloads workloads)
 {
-    private readonly Dictionary<Deployment, Fault?> unsettled = [];
+    private readonly Dictionary<Deployment, Fault?> _unsettled = [];
 
     /// <summary>The message follows the pod's name.</summary>
     public Fault? Of(Pod pod)
@@ -119,5 +119,5 @@ internal sealed class Pins(Fleet fleet, Workloads workloads)
             : null;
     }
 
-    private Fault? OfState(Deployment deployment) => unsettled.TryGetValue(deployment, out var known) ? known : unsettled[deployment] = Unsettled(deployment);
+    private Fault? OfState(Deployment deployment) => _unsettled.TryGetValue(deployment, out var known) ? known : _unsettled[deployment] = Unsettled(deployment);
 }

@@ -7,7 +7,7 @@ namespace Restow.Rules.Mobility;
 /// <summary>Works out the pod that would take a movable pod's place, in its own cluster and in others.</summary>
 internal sealed class Replacements(Fleet fleet, Pins pins)
 {
-    private readonly Dictionary<string, NodeFilter> filters = [];
+    private readonly Dictionary<string, NodeFilter> _filters = [];
 
     public static bool IsPortable(Pod pod) => pod.Annotation(RestowAnnotations.Portable) == "true";
 
@@ -102,9 +102,9 @@ internal sealed class Replacements(Fleet fleet, Pins pins)
         // Few pods name their operating system, and no image runs on both.
         var filter = FilterOf(cluster, pod.Namespace, shapes, shapes[^1].Os ?? pod.Home.Os);
         var signature = filter.Signature();
-        return new PodCopy(pod, cluster, labels, shapes[^1], fleet.Resources.Vector(shapes[^1].Requests))
+        return new PodCopy(pod, cluster, labels, shapes[^1], fleet.Resources.SizeOf(shapes[^1]))
         {
-            Filter = filters.TryAdd(signature, filter) ? filter : filters[signature],
+            Filter = _filters.TryAdd(signature, filter) ? filter : _filters[signature],
         };
     }
 }

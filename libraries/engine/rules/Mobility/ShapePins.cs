@@ -37,7 +37,8 @@ internal static class ShapePins
             return new("MissingClaim", $"mounts the claim {name}, which is not in the input or is being deleted");
         }
 
-        if (!claim.AccessModes.Any(mode => mode is "ReadWriteMany" or "ReadOnlyMany"))
+        // A disk that offers ReadOnlyMany beside ReadWriteOnce may well be mounted for writing.
+        if (!claim.AccessModes.Contains("ReadWriteMany") && claim.AccessModes is not ["ReadOnlyMany"])
         {
             return new("SingleWriterVolume", $"mounts the claim {name}, which only one node can attach");
         }

@@ -6,12 +6,12 @@ namespace Restow.Rules.Mobility;
 /// <summary>Workloads by namespace and name over the whole fleet, and the latency bounds between them.</summary>
 internal sealed class Workloads
 {
-    private readonly Dictionary<(string Namespace, string Name), List<Pod>> pods = [];
-    private readonly LatencyBounds[] bounds;
+    private readonly Dictionary<(string Namespace, string Name), List<Pod>> _pods = [];
+    private readonly LatencyBounds[] _bounds;
 
     public Workloads(Fleet fleet)
     {
-        bounds = [.. fleet.Pods.Select(LatencyBounds.Of)];
+        _bounds = [.. fleet.Pods.Select(LatencyBounds.Of)];
         foreach (var pod in fleet.Pods.Where(pod => !pod.Fact.Deleting))
         {
             Declare(pod.Namespace, pod.Workload).Add(pod);
@@ -23,12 +23,12 @@ internal sealed class Workloads
         }
     }
 
-    public IEnumerable<List<Pod>> All => pods.Values;
+    public IEnumerable<List<Pod>> All => _pods.Values;
 
     /// <summary>Its pods that are not terminating; null if no such workload is known.</summary>
-    public List<Pod>? Find((string Namespace, string Name) workload) => pods.GetValueOrDefault(workload);
+    public List<Pod>? Find((string Namespace, string Name) workload) => _pods.GetValueOrDefault(workload);
 
-    public LatencyBounds BoundsOf(Pod pod) => bounds[pod.Index];
+    public LatencyBounds BoundsOf(Pod pod) => _bounds[pod.Index];
 
-    private List<Pod> Declare(string @namespace, string name) => pods.TryGetValue((@namespace, name), out var known) ? known : pods[(@namespace, name)] = [];
+    private List<Pod> Declare(string @namespace, string name) => _pods.TryGetValue((@namespace, name), out var known) ? known : _pods[(@namespace, name)] = [];
 }

@@ -6,12 +6,12 @@ namespace Restow.Rules.Relations;
 /// <summary>Required pod affinity: a follower that had an anchor in its domain keeps one, and a follower that moves finds one.</summary>
 internal sealed class AffinityRule : GroupRule
 {
-    private readonly string topologyKey;
+    private readonly string _topologyKey;
 
     private AffinityRule(Cluster cluster, string topologyKey, PodCopy[] followers, PodCopy[] anchors)
         : base(followers.Concat(anchors).Select(copy => copy.Pod))
     {
-        this.topologyKey = topologyKey;
+        _topologyKey = topologyKey;
         Topology = cluster.TopologyOf(topologyKey);
         Followers = followers;
         Anchors = anchors;
@@ -53,7 +53,7 @@ internal sealed class AffinityRule : GroupRule
     public bool IsOwnAnchor(PodCopy follower) => Anchors.Contains(follower) && Array.TrueForAll(Anchors, anchor => anchor.Pod == follower.Pod);
 
     public override Fault Explain(Timeline timeline, Breach breach) =>
-        new("PodAffinity", $"{breach.Pod} on {timeline.NodeAfter(breach.Pod, breach.Slot)} would have none of the pods that it requires in the same {topologyKey}");
+        new("PodAffinity", $"{breach.Pod} on {timeline.NodeAfter(breach.Pod, breach.Slot)} would have none of the pods that it requires in the same {_topologyKey}");
 
     protected override Breach? CheckSlot(Timeline timeline, int slot, Pod mover)
     {

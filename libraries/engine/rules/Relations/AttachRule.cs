@@ -7,7 +7,7 @@ namespace Restow.Rules.Relations;
 /// <summary>How many volumes of one CSI driver a node can attach. A volume that several pods share counts once.</summary>
 internal sealed class AttachRule(string driver, Dictionary<Node, int> limits, Dictionary<PodCopy, string[]> volumes) : Rule(volumes.Keys.Select(copy => copy.Pod))
 {
-    private readonly PodCopy[] replacements = [.. volumes.Keys.Where(copy => copy.IsReplacement)];
+    private readonly PodCopy[] _replacements = [.. volumes.Keys.Where(copy => copy.IsReplacement)];
 
     public IReadOnlyDictionary<Node, int> Limits => limits;
 
@@ -35,7 +35,7 @@ internal sealed class AttachRule(string driver, Dictionary<Node, int> limits, Di
         }
     }
 
-    public override Breach? Check(Timeline timeline, Pod pod) => Check(timeline, pod.Home) ?? Check(timeline, timeline.TargetOf(pod));
+    public override Breach? Check(Timeline timeline, Pod pod, int firstSlot = 1) => Check(timeline, pod.Home) ?? Check(timeline, timeline.TargetOf(pod));
 
     public override Fault Explain(Timeline timeline, Breach breach)
     {
@@ -53,7 +53,7 @@ internal sealed class AttachRule(string driver, Dictionary<Node, int> limits, Di
             return null;
         }
 
-        var arrivals = Array.FindAll(replacements, copy => timeline.PlaceOf(copy) == node.Index);
+        var arrivals = Array.FindAll(_replacements, copy => timeline.PlaceOf(copy) == node.Index);
         foreach (var arrival in arrivals)
         {
             var slot = timeline.SlotOf(arrival.Pod);

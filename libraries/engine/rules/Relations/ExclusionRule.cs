@@ -7,28 +7,28 @@ namespace Restow.Rules.Relations;
 /// <summary>Anti-affinity or a host port: no pod starts in a domain while a pod of the other side is there, old pods of its slot included.</summary>
 internal sealed class ExclusionRule : Rule
 {
-    private readonly string code;
-    private readonly string subject;
-    private readonly Side owners;
-    private readonly Side rivals;
+    private readonly string _code;
+    private readonly string _subject;
+    private readonly Side _owners;
+    private readonly Side _rivals;
 
     private ExclusionRule(string code, string subject, Topology topology, PodCopy[] owners, PodCopy[] rivals)
         : base(owners.Concat(rivals).Select(copy => copy.Pod))
     {
-        this.code = code;
-        this.subject = subject;
+        _code = code;
+        _subject = subject;
         Topology = topology;
-        this.owners = new Side(topology, owners);
-        this.rivals = new Side(topology, rivals);
+        _owners = new Side(topology, owners);
+        _rivals = new Side(topology, rivals);
     }
 
     public Topology Topology { get; }
 
     /// <summary>The copies that carry the term or the port.</summary>
-    public IReadOnlySet<PodCopy> Owners => owners.All;
+    public IReadOnlySet<PodCopy> Owners => _owners.All;
 
     /// <summary>The copies that the term selects, or whose port collides.</summary>
-    public IReadOnlySet<PodCopy> Rivals => rivals.All;
+    public IReadOnlySet<PodCopy> Rivals => _rivals.All;
 
     public override bool IsCheckedByPod => true;
 
@@ -61,11 +61,11 @@ internal sealed class ExclusionRule : Rule
                 [.. users.Where(user => user.Ip == owners.Key || IsEveryAddress(user.Ip) || IsEveryAddress(owners.Key)).Select(user => user.copy)]);
     }
 
-    public override Breach? Check(Timeline timeline, Pod pod) =>
+    public override Breach? Check(Timeline timeline, Pod pod, int firstSlot = 1) =>
         Check(timeline, pod.Running) ?? (timeline.Moves(pod) ? Check(timeline, pod.ReplacementIn(timeline.TargetOf(pod).Cluster)!) : null);
 
     public override Fault Explain(Timeline timeline, Breach breach) =>
-        new(code, $"{breach.Pod} cannot start on {timeline.TargetOf(breach.Pod)}: {subject} keeps it apart from {(breach.Other == breach.Pod ? "the pod that it replaces" : breach.Other)}");
+        new(_code, $"{breach.Pod} cannot start on {timeline.TargetOf(breach.Pod)}: {_subject} keeps it apart from {(breach.Other == breach.Pod ? "the pod that it replaces" : breach.Other)}");
 
     private static bool IsEveryAddress(string ip) => ip is "" or "0.0.0.0" or "::";
 
@@ -85,7 +85,7 @@ internal sealed class ExclusionRule : Rule
     }
 
     private Breach? Check(Timeline timeline, PodCopy copy) =>
-        (owners.All.Contains(copy) ? Check(timeline, copy, rivals) : null) ?? (rivals.All.Contains(copy) ? Check(timeline, copy, owners) : null);
+        (_owners.All.Contains(copy) ? Check(timeline, copy, _rivals) : null) ?? (_rivals.All.Contains(copy) ? Check(timeline, copy, _owners) : null);
 
     private Breach? Check(Timeline timeline, PodCopy copy, Side others)
     {

@@ -5,9 +5,9 @@ namespace Restow.Rules.Relations;
 /// <summary>A rule that is judged as a whole, in each slot where one of its pods moves.</summary>
 internal abstract class GroupRule(IEnumerable<Pod> pods) : Rule(pods)
 {
-    public sealed override Breach? Check(Timeline timeline, Pod pod)
+    public sealed override Breach? Check(Timeline timeline, Pod pod, int firstSlot = 1)
     {
-        for (var mover = NextMover(timeline, 0); mover is not null; mover = NextMover(timeline, timeline.SlotOf(mover)))
+        for (var mover = NextMover(timeline, firstSlot - 1); mover is not null; mover = NextMover(timeline, timeline.SlotOf(mover)))
         {
             if (CheckSlot(timeline, timeline.SlotOf(mover), mover) is { } breach)
             {

@@ -25,7 +25,7 @@ internal sealed class LatencyRule(RegionTable regions, Pod[] callers, List<Pod> 
 
     public bool IsMet(int region, int other) => regions.Milliseconds(region, other) <= milliseconds;
 
-    public override Breach? Check(Timeline timeline, Pod pod)
+    public override Breach? Check(Timeline timeline, Pod pod, int firstSlot = 1)
     {
         if (Array.IndexOf(callers, pod) >= 0)
         {

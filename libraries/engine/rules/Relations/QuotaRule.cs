@@ -5,10 +5,11 @@ using Restow.Rules.Matching;
 namespace Restow.Rules.Relations;
 
 /// <summary>One line of a ResourceQuota, which must admit each replacement while the old pods still count.</summary>
-internal sealed class QuotaRule(QuotaFact quota, string key, (PodCopy Copy, long Amount)[] charges, long free) : GroupRule(charges.Select(charge => charge.Copy.Pod))
+internal sealed class QuotaRule(QuotaFact quota, string key, (PodCopy Copy, long Amount)[] charges, long free) : Rule(charges.Select(charge => charge.Copy.Pod))
 {
     private const string Requests = "requests.";
     private const string Limits = "limits.";
+    private const int MostSlotsOnStack = 128;
 
     /// <summary>What each copy of a movable pod counts for.</summary>
     public IReadOnlyList<(PodCopy Copy, long Amount)> Charges => charges;
@@ -37,15 +38,51 @@ internal sealed class QuotaRule(QuotaFact quota, string key, (PodCopy Copy, long
         }
     }
 
+    /// <summary>One pass for all slots, since a quota covers a whole namespace and a tight one makes for many slots.</summary>
+    public override Breach? Check(Timeline timeline, Pod pod, int firstSlot = 1)
+    {
+        var lastSlot = 0;
+        foreach (var member in Pods)
+        {
+            lastSlot = timeline.Moves(member) ? Math.Max(lastSlot, timeline.SlotOf(member)) : lastSlot;
+        }
+
+        // By slot: how use changes as it begins, and the index of a pod that the quota must admit in it, plus one.
+        Span<(Int128 Change, int Arrival)> slots = lastSlot < MostSlotsOnStack ? stackalloc (Int128, int)[lastSlot + 2] : new (Int128, int)[lastSlot + 2];
+        foreach (var (copy, amount) in charges)
+        {
+            var slot = timeline.SlotOf(copy.Pod);
+            if (slot != Timeline.Never && !copy.IsReplacement)
+            {
+                slots[slot + 1].Change -= amount;
+            }
+            else if (slot != Timeline.Never && timeline.PlaceOf(copy) != Timeline.Nowhere)
+            {
+                slots[slot] = (slots[slot].Change + amount, copy.Pod.Index + 1);
+            }
+        }
+
+        Int128 growth = 0;
+        for (var slot = 1; slot <= lastSlot; slot++)
+        {
+            growth += slots[slot].Change;
+            if (growth > free && slots[slot].Arrival > 0)
+            {
+                return new Breach(slot, timeline.Fleet.Pods[slots[slot].Arrival - 1]);
+            }
+        }
+
+        return null;
+    }
+
     public override Fault Explain(Timeline timeline, Breach breach)
     {
         var resource = key[(key.StartsWith(Requests, StringComparison.Ordinal) ? Requests.Length : key.StartsWith(Limits, StringComparison.Ordinal) ? Limits.Length : 0)..];
-        var needed = Words.Amount(resource, long.CreateSaturating(Growth(timeline, breach.Slot).Amount));
-        return new("Quota", $"{breach.Pod} needs room for its replacement in ResourceQuota {quota.Name}: {key} would grow by {needed}, and {Words.Amount(resource, Math.Max(free, 0))} is left");
+        var growth = Total(charges.Where(charge => timeline.PlaceDuring(charge.Copy, breach.Slot) != Timeline.Nowhere)) - Total(charges.Where(charge => !charge.Copy.IsReplacement));
+        return new(
+            "Quota",
+            $"{breach.Pod} needs room for its replacement in ResourceQuota {quota.Name}: {key} would grow by {Words.Amount(resource, growth)}, and {Words.Amount(resource, Math.Max(free, 0))} is left");
     }
-
-    protected override Breach? CheckSlot(Timeline timeline, int slot, Pod mover) =>
-        Growth(timeline, slot) is (var amount, { } arrival) && amount > free ? new Breach(slot, arrival) : null;
 
     private static long Total(IEnumerable<(PodCopy Copy, long Amount)> charges) =>
         long.CreateSaturating(charges.Aggregate(Int128.Zero, (sum, charge) => sum + charge.Amount));
@@ -71,22 +108,4 @@ internal sealed class QuotaRule(QuotaFact quota, string key, (PodCopy Copy, long
         "VolumeAttributesClass" => false,
         _ => null,
     };
-
-    /// <summary>How far use is above today's during the slot, and a pod that the quota must admit in it.</summary>
-    private (Int128 Amount, Pod? Arrival) Growth(Timeline timeline, int slot)
-    {
-        Int128 growth = 0;
-        Pod? arrival = null;
-        foreach (var (copy, amount) in charges)
-        {
-            var isThere = timeline.PlaceDuring(copy, slot) != Timeline.Nowhere;
-            if (isThere == copy.IsReplacement)
-            {
-                growth += isThere ? amount : -amount;
-                arrival = timeline.SlotOf(copy.Pod) == slot ? copy.Pod : arrival;
-            }
-        }
-
-        return (growth, arrival);
-    }
 }

@@ -18,8 +18,9 @@ internal abstract class Rule(IEnumerable<Pod> pods)
     /// <summary>If not, <see cref="Check"/> judges the whole rule, whichever pod it is given.</summary>
     public virtual bool IsCheckedByPod => false;
 
-    /// <summary>A breach, in any slot, that the pod's moving or staying has a part in.</summary>
-    public abstract Breach? Check(Timeline timeline, Pod pod);
+    /// <summary>A breach that the pod's moving or staying has a part in.</summary>
+    /// <param name="firstSlot">The slots before this one are known to hold, and may be skipped.</param>
+    public abstract Breach? Check(Timeline timeline, Pod pod, int firstSlot = 1);
 
     public abstract Fault Explain(Timeline timeline, Breach breach);
 

@@ -10,12 +10,12 @@ internal sealed class SpreadRule : GroupRule
 {
     private const int MostDomainsOnStack = 1024;
 
-    private readonly SpreadConstraint constraint;
+    private readonly SpreadConstraint _constraint;
 
     private SpreadRule(SpreadConstraint constraint, Topology topology, PodCopy[] carriers, PodCopy[] counted)
         : base(carriers.Concat(counted).Select(copy => copy.Pod))
     {
-        this.constraint = constraint;
+        _constraint = constraint;
         Topology = topology;
         Carriers = carriers;
         Counted = counted;
@@ -29,10 +29,10 @@ internal sealed class SpreadRule : GroupRule
 
     public PodCopy[] Counted { get; }
 
-    public int MaxSkew => constraint.MaxSkew;
+    public int MaxSkew => _constraint.MaxSkew;
 
     /// <summary>With fewer domains than <c>minDomains</c>, the emptiest counts as zero.</summary>
-    public bool LacksDomains => Topology.Count < (constraint.MinDomains ?? 1);
+    public bool LacksDomains => Topology.Count < (_constraint.MinDomains ?? 1);
 
     public static IEnumerable<Rule> Of(Cluster cluster, LabelIndex index)
     {
@@ -84,8 +84,8 @@ internal sealed class SpreadRule : GroupRule
     }
 
     public override Fault Explain(Timeline timeline, Breach breach) => new("Spread", breach.Other is null
-        ? $"{Carriers[0].Pod.Namespace}/{Carriers[0].Pod.Workload} would be spread over {constraint.TopologyKey} with a skew of {SkewAfter(timeline, breach.Slot)}, above its maxSkew of {MaxSkew}"
-        : $"{breach.Pod} spreads over {constraint.TopologyKey}, and {timeline.TargetOf(breach.Pod)} lacks a label that it spreads over");
+        ? $"{Carriers[0].Pod.Namespace}/{Carriers[0].Pod.Workload} would be spread over {_constraint.TopologyKey} with a skew of {SkewAfter(timeline, breach.Slot)}, above its maxSkew of {MaxSkew}"
+        : $"{breach.Pod} spreads over {_constraint.TopologyKey}, and {timeline.TargetOf(breach.Pod)} lacks a label that it spreads over");
 
     protected override Breach? CheckSlot(Timeline timeline, int slot, Pod mover)
     {

@@ -18,11 +18,11 @@ internal sealed class Cover
     /// <summary>Rows are scaled down to this, so that no sum overflows.</summary>
     private const long LargestDemand = 1L << 40;
 
-    private readonly Problem problem;
+    private readonly Problem _problem;
 
     public Cover(Problem problem)
     {
-        this.problem = problem;
+        _problem = problem;
         Candidates = Array.FindAll(problem.Billed, node => !problem.IsHeld(node));
         HeldCost = problem.Billed.Where(problem.IsHeld).Sum(problem.PriceOf);
         var byReach = problem.Movable.GroupBy(problem.ReachOf).ToList();
@@ -47,23 +47,23 @@ internal sealed class Cover
 
     private void AddPool(Pod[] pods, Func<Node, bool> isInPool)
     {
-        foreach (var resource in problem.Scarce)
+        foreach (var resource in _problem.Scarce)
         {
-            var atHome = new Int128[problem.Fleet.Nodes.Count];
+            var atHome = new Int128[_problem.Fleet.Nodes.Count];
             Array.ForEach(pods, pod => atHome[pod.Home.Index] += Least(pod, resource));
 
             // Any kept node can hold on to its own pods, even one that is closed or overfull.
-            AddRow(node => Int128.Max(atHome[node.Index], isInPool(node) ? problem.FreeOfMovable(node)[resource] : 0), atHome.Aggregate(Int128.Zero, (sum, each) => sum + each));
+            AddRow(node => Int128.Max(atHome[node.Index], isInPool(node) ? _problem.FreeOfMovable(node)[resource] : 0), atHome.Aggregate(Int128.Zero, (sum, each) => sum + each));
         }
     }
 
     private void AddRow(Func<Node, Int128> supplyOf, Int128 demand)
     {
-        demand = problem.Fleet.Nodes.Where(problem.IsHeld).Aggregate(demand, (rest, node) => rest - supplyOf(node));
+        demand = _problem.Fleet.Nodes.Where(_problem.IsHeld).Aggregate(demand, (rest, node) => rest - supplyOf(node));
         if (demand > 0)
         {
             var unit = (demand / LargestDemand) + 1;
-            Rows.Add(new CoverRow([.. problem.Fleet.Nodes.Select(node => (long)((Int128.Min(supplyOf(node), demand) + unit - 1) / unit))], (long)(demand / unit)));
+            Rows.Add(new CoverRow([.. _problem.Fleet.Nodes.Select(node => (long)((Int128.Min(supplyOf(node), demand) + unit - 1) / unit))], (long)(demand / unit)));
         }
     }
 }

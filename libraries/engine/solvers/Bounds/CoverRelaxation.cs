@@ -7,7 +7,7 @@ namespace Restow.Solvers.Bounds;
 /// <summary>The <see cref="Cover"/> with parts of nodes allowed. Its dual prices say what each node's room is worth to the fleet.</summary>
 internal sealed class CoverRelaxation(Problem problem, Cover cover)
 {
-    private readonly Dictionary<double, double[]> dualsByAlpha = [];
+    private readonly Dictionary<double, double[]> _dualsByAlpha = [];
 
     /// <summary>What keeping the node is worth an hour: its room at the dual prices, and the moves that it saves.</summary>
     public double Worth(Node node, double alpha)
@@ -21,7 +21,7 @@ internal sealed class CoverRelaxation(Problem problem, Cover cover)
         cover.HeldCost + Duals(alpha).Sum()
         + cover.Candidates.Sum(node => (alpha * problem.MovableOn(node).Length) + Math.Min(0, problem.PriceOf(node) - Worth(node, alpha)));
 
-    private double[] Duals(double alpha) => dualsByAlpha.TryGetValue(alpha, out var known) ? known : dualsByAlpha[alpha] = cover.Rows.Count == 0 ? [] : Solve(alpha);
+    private double[] Duals(double alpha) => _dualsByAlpha.TryGetValue(alpha, out var known) ? known : _dualsByAlpha[alpha] = cover.Rows.Count == 0 ? [] : Solve(alpha);
 
     private double[] Solve(double alpha)
     {

@@ -9,13 +9,13 @@ internal sealed class LowerBounds
 {
     private const double WorkForEach = 0.1 * SatSolver.StepsPerUnit;
 
-    private readonly Problem problem;
-    private readonly Money money;
+    private readonly Problem _problem;
+    private readonly Money _money;
 
     public LowerBounds(Problem problem, Budget budget)
     {
-        this.problem = problem;
-        money = new Money(problem);
+        _problem = problem;
+        _money = new Money(problem);
         Cover = new Cover(problem);
         Relaxation = new CoverRelaxation(problem, Cover);
         Cost = Cheapest(0, budget);
@@ -32,7 +32,7 @@ internal sealed class LowerBounds
 
     public double Objective { get; }
 
-    public bool Proves(Solution solution) => solution.Objective <= Objective + money.Error;
+    public bool Proves(Solution solution) => solution.Objective <= Objective + _money.Error;
 
     /// <param name="alpha">What each pod of a released node costs.</param>
     private double Cheapest(double alpha, Budget budget)
@@ -55,11 +55,11 @@ internal sealed class LowerBounds
         model.Minimize(LinearExpr.WeightedSum(kinds.Select(kind => kind.Kept), kinds.Select(kind => Keeping(kind.Node) - Releasing(kind.Node))));
         using var solver = new SatSolver();
         return solver.Solve(model, budget, WorkForEach, "num_workers:1 linearization_level:2 cp_model_probing_level:0 symmetry_level:0") is CpSolverStatus.Optimal or CpSolverStatus.Feasible
-            ? Math.Max(fractional, Cover.HeldCost + money.Hourly(solver.Bound + Cover.Candidates.Sum(Releasing)))
+            ? Math.Max(fractional, Cover.HeldCost + _money.Hourly(solver.Bound + Cover.Candidates.Sum(Releasing)))
             : fractional;
 
-        long Keeping(Node node) => money.Units(problem.PriceOf(node));
+        long Keeping(Node node) => _money.Units(_problem.PriceOf(node));
 
-        long Releasing(Node node) => money.Units(alpha) * problem.MovableOn(node).Length;
+        long Releasing(Node node) => _money.Units(alpha) * _problem.MovableOn(node).Length;
     }
 }

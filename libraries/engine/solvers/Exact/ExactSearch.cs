@@ -11,7 +11,7 @@ namespace Restow.Solvers.Exact;
 /// </summary>
 internal sealed class ExactSearch(Problem problem, LowerBounds bounds)
 {
-    private readonly Money money = new(problem);
+    private readonly Money _money = new(problem);
 
     /// <summary>The number of pairs of pod and target, which is about the number of variables for each slot.</summary>
     public static long Placements(Problem problem) => problem.Movable.Sum(pod => (long)problem.ReachOf(pod).Nodes.Length);
@@ -55,7 +55,7 @@ internal sealed class ExactSearch(Problem problem, LowerBounds bounds)
 
         (CpSolverStatus Status, Solution? Found, long Lowest) Solve(int slots, bool isOpenEnded, long floor)
         {
-            var ceiling = money.Units(best) - (money.Units(problem.Alpha) * slots);
+            var ceiling = _money.Units(best) - (_money.Units(problem.Alpha) * slots);
             if (ceiling < floor)
             {
                 return (CpSolverStatus.Infeasible, null, floor);
@@ -66,7 +66,7 @@ internal sealed class ExactSearch(Problem problem, LowerBounds bounds)
                 return (CpSolverStatus.Unknown, null, floor);
             }
 
-            model.Minimize(money, bounds.Cover, floor, ceiling, mostMovesOnTie: slots < best.Slots ? best.Moves : best.Moves - 1);
+            model.Minimize(_money, bounds.Cover, floor, ceiling, mostMovesOnTie: slots < best.Slots ? best.Moves : best.Moves - 1);
             var status = solver.Solve(model.Placements.Model, budget, work - solver.WorkDone, "num_workers:1 linearization_level:2");
             return status is CpSolverStatus.Optimal or CpSolverStatus.Feasible
                 ? (status, isOpenEnded ? null : new Solution(problem, model.Placements.Read(solver)), model.ObjectiveOf(solver))

@@ -9,26 +9,26 @@ internal sealed class Placements
 {
     private const int MostTerms = 3_000_000;
 
-    private readonly Problem problem;
-    private readonly bool isOpenEnded;
-    private readonly Budget budget;
-    private readonly Dictionary<Pod, (Node Node, ILiteral[] By)[]> arrivals = [];
-    private readonly Dictionary<Pod, ILiteral[]> departures = [];
-    private long terms;
+    private readonly Problem _problem;
+    private readonly bool _isOpenEnded;
+    private readonly Budget _budget;
+    private readonly Dictionary<Pod, (Node Node, ILiteral[] By)[]> _arrivals = [];
+    private readonly Dictionary<Pod, ILiteral[]> _departures = [];
+    private long _terms;
 
     /// <param name="isOpenEnded">The last slot stands for any number of slots, so only its outcome has to hold.</param>
     public Placements(Problem problem, Dictionary<Pod, Node[]> targets, int slots, bool isOpenEnded, Budget budget)
     {
-        this.problem = problem;
-        this.isOpenEnded = isOpenEnded;
-        this.budget = budget;
+        _problem = problem;
+        _isOpenEnded = isOpenEnded;
+        _budget = budget;
         Slots = [.. Enumerable.Range(1, slots)];
         foreach (var (pod, nodes) in targets)
         {
             Charge(3 * slots * nodes.Length);
-            arrivals[pod] = Array.ConvertAll(nodes, node => (node, Lasting()));
-            departures[pod] = Lasting();
-            Array.ForEach(Slots, slot => Model.AddExactlyOne(arrivals[pod].Select(arrival => arrival.By[slot]).Append(departures[pod][slot].Not())));
+            _arrivals[pod] = Array.ConvertAll(nodes, node => (node, Lasting()));
+            _departures[pod] = Lasting();
+            Array.ForEach(Slots, slot => Model.AddExactlyOne(_arrivals[pod].Select(arrival => arrival.By[slot]).Append(_departures[pod][slot].Not())));
         }
     }
 
@@ -45,19 +45,19 @@ internal sealed class Placements
     /// <exception cref="OperationCanceledException">The model is too large, or the budget has ended.</exception>
     public void Charge(long count)
     {
-        terms += count;
-        if (terms > MostTerms || budget.IsOver)
+        _terms += count;
+        if (_terms > MostTerms || _budget.IsOver)
         {
             throw new OperationCanceledException();
         }
     }
 
-    public LinearExpr MovesBy(int slot) => Sum(departures.Values.Select(by => by[slot]));
+    public LinearExpr MovesBy(int slot) => Sum(_departures.Values.Select(by => by[slot]));
 
     /// <summary>Each node that the copy can be on once the slot's old pods are gone, and the literal that says it is.</summary>
     public IEnumerable<(Node Node, ILiteral IsThere)> After(PodCopy copy, int slot)
     {
-        if (!arrivals.TryGetValue(copy.Pod, out var options))
+        if (!_arrivals.TryGetValue(copy.Pod, out var options))
         {
             return copy.IsReplacement ? [] : [(copy.Pod.Home, Model.TrueLiteral())];
         }
@@ -65,14 +65,14 @@ internal sealed class Placements
         Charge(copy.IsReplacement ? options.Length : 1);
         return copy.IsReplacement
             ? options.Where(option => option.Node.Cluster == copy.Cluster).Select(option => (option.Node, option.By[slot]))
-            : [(copy.Pod.Home, departures[copy.Pod][slot].Not())];
+            : [(copy.Pod.Home, _departures[copy.Pod][slot].Not())];
     }
 
     public IEnumerable<(Node Node, ILiteral IsThere)> After(Pod pod, int slot) => pod.Replacements.Append(pod.Running).SelectMany(copy => After(copy, slot));
 
     /// <summary>The same, while the slot's old and new pods coexist.</summary>
     public IEnumerable<(Node Node, ILiteral IsThere)> During(PodCopy copy, int slot) =>
-        After(copy, copy.IsReplacement || (isOpenEnded && slot == Last) ? slot : slot - 1);
+        After(copy, copy.IsReplacement || (_isOpenEnded && slot == Last) ? slot : slot - 1);
 
     /// <summary>Each node that a replacement can start on in this very slot, and a term that is 1 if it does.</summary>
     public IEnumerable<(Node Node, LinearExpr Starts)> Starts(PodCopy copy, int slot) =>
@@ -95,8 +95,8 @@ internal sealed class Placements
 
     public Timeline Read(SatSolver solver)
     {
-        var timeline = new Timeline(problem.Fleet);
-        foreach (var (pod, options) in arrivals)
+        var timeline = new Timeline(_problem.Fleet);
+        foreach (var (pod, options) in _arrivals)
         {
             foreach (var (node, by) in options.Where(option => solver.IsTrue(option.By[Last])))
             {

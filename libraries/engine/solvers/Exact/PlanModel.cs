@@ -9,23 +9,23 @@ namespace Restow.Solvers.Exact;
 /// <summary>The plans of a given number of slots, none of them empty, as a CP-SAT model.</summary>
 internal sealed class PlanModel
 {
-    private readonly Problem problem;
-    private readonly CpModel model;
-    private readonly Dictionary<Node, BoolVar> kept;
-    private readonly PodCopy[] copies;
-    private (LinearExpr Steps, long Step, long Base) objective = (LinearExpr.Constant(0), 1, 0);
+    private readonly Problem _problem;
+    private readonly CpModel _model;
+    private readonly Dictionary<Node, BoolVar> _kept;
+    private readonly PodCopy[] _copies;
+    private (LinearExpr Steps, long Step, long Base) _objective = (LinearExpr.Constant(0), 1, 0);
 
     private PlanModel(Problem problem, Placements placements)
     {
-        this.problem = problem;
+        _problem = problem;
         Placements = placements;
-        model = placements.Model;
-        kept = problem.Billed.Where(node => !problem.IsHeld(node)).ToDictionary(node => node, _ => model.NewBoolVar(""));
-        copies = [.. problem.Movable.SelectMany(pod => pod.Replacements.Append(pod.Running))];
-        model.Add(placements.MovesBy(placements.Last) <= problem.MaxMoves);
+        _model = placements.Model;
+        _kept = problem.Billed.Where(node => !problem.IsHeld(node)).ToDictionary(node => node, _ => _model.NewBoolVar(""));
+        _copies = [.. problem.Movable.SelectMany(pod => pod.Replacements.Append(pod.Running))];
+        _model.Add(placements.MovesBy(placements.Last) <= problem.MaxMoves);
         foreach (var slot in placements.Slots)
         {
-            model.Add(placements.MovesBy(slot) >= placements.MovesBy(slot - 1) + 1);
+            _model.Add(placements.MovesBy(slot) >= placements.MovesBy(slot - 1) + 1);
             AddRoom(slot);
         }
 
@@ -58,44 +58,44 @@ internal sealed class PlanModel
     {
         foreach (var row in cover.Rows)
         {
-            model.Add(LinearExpr.WeightedSum(kept.Values, kept.Keys.Select(node => row.Supply[node.Index])) >= row.Demand);
+            _model.Add(LinearExpr.WeightedSum(_kept.Values, _kept.Keys.Select(node => row.Supply[node.Index])) >= row.Demand);
         }
 
         // In steps of the greatest common divisor, any gap below one step is closed.
-        var (alpha, prices) = (money.Units(problem.Alpha), kept.Keys.Select(node => money.Units(problem.PriceOf(node))).ToList());
+        var (alpha, prices) = (money.Units(_problem.Alpha), _kept.Keys.Select(node => money.Units(_problem.PriceOf(node))).ToList());
         var step = Math.Max(1, (long)prices.Aggregate(new BigInteger(alpha), (divisor, price) => BigInteger.GreatestCommonDivisor(divisor, price)));
-        var held = problem.Billed.Where(problem.IsHeld).Sum(node => money.Units(problem.PriceOf(node)));
+        var held = _problem.Billed.Where(_problem.IsHeld).Sum(node => money.Units(_problem.PriceOf(node)));
         var moves = Placements.MovesBy(Placements.Last);
-        objective = (LinearExpr.WeightedSum(kept.Values, prices.Select(price => price / step)) + (moves * (alpha / step)), step, held);
+        _objective = (LinearExpr.WeightedSum(_kept.Values, prices.Select(price => price / step)) + (moves * (alpha / step)), step, held);
 
-        var isTie = model.NewBoolVar("");
-        model.Add(objective.Steps >= (floor - held) / step);
-        model.Add(objective.Steps <= ((ceiling - held) / step) - 1 + isTie);
-        model.Add(moves <= mostMovesOnTie).OnlyEnforceIf(isTie);
-        model.Minimize(objective.Steps);
+        var isTie = _model.NewBoolVar("");
+        _model.Add(_objective.Steps >= (floor - held) / step);
+        _model.Add(_objective.Steps <= ((ceiling - held) / step) - 1 + isTie);
+        _model.Add(moves <= mostMovesOnTie).OnlyEnforceIf(isTie);
+        _model.Minimize(_objective.Steps);
     }
 
-    public long ObjectiveOf(SatSolver solver) => objective.Base + (objective.Step * solver.ValueOf(objective.Steps));
+    public long ObjectiveOf(SatSolver solver) => _objective.Base + (_objective.Step * solver.ValueOf(_objective.Steps));
 
     private static LinearExpr Load(IEnumerable<(PodCopy Copy, ILiteral IsThere)> present, int resource) =>
         LinearExpr.WeightedSum(present.Select(each => each.IsThere), present.Select(each => each.Copy.Size[resource]));
 
     private ILookup<Node, (PodCopy Copy, ILiteral IsThere)> ByNode(Func<PodCopy, IEnumerable<(Node Node, ILiteral IsThere)>> places) =>
-        copies.SelectMany(places, (copy, place) => (copy, place)).ToLookup(each => each.place.Node, each => (each.copy, each.place.IsThere));
+        _copies.SelectMany(places, (copy, place) => (copy, place)).ToLookup(each => each.place.Node, each => (each.copy, each.place.IsThere));
 
     private void AddRoom(int slot)
     {
         var starts = new Lazy<ILookup<Node, (PodCopy Copy, LinearExpr Starts)>>(() =>
-            copies.SelectMany(copy => Placements.Starts(copy, slot), (copy, start) => (copy, start)).ToLookup(each => each.start.Node, each => (each.copy, each.start.Starts)));
+            _copies.SelectMany(copy => Placements.Starts(copy, slot), (copy, start) => (copy, start)).ToLookup(each => each.start.Node, each => (each.copy, each.start.Starts)));
         foreach (var present in ByNode(copy => Placements.During(copy, slot)))
         {
             var node = present.Key;
-            foreach (var resource in problem.Scarce.Where(resource => present.Any(each => each.Copy.IsReplacement && each.Copy.Size[resource] > 0)))
+            foreach (var resource in _problem.Scarce.Where(resource => present.Any(each => each.Copy.IsReplacement && each.Copy.Size[resource] > 0)))
             {
                 Placements.AddLimit(
                     Load(present, resource),
-                    problem.FreeOfMovable(node)[resource],
-                    isExceededToday: problem.FreeToday(node)[resource] < 0,
+                    _problem.FreeOfMovable(node)[resource],
+                    isExceededToday: _problem.FreeToday(node)[resource] < 0,
                     () => starts.Value[node].Where(each => each.Copy.Size[resource] > 0).Select(each => each.Starts));
             }
         }
@@ -103,18 +103,18 @@ internal sealed class PlanModel
 
     private void AddKeeping()
     {
-        foreach (var present in ByNode(copy => Placements.After(copy, Placements.Last)).Where(present => kept.ContainsKey(present.Key)))
+        foreach (var present in ByNode(copy => Placements.After(copy, Placements.Last)).Where(present => _kept.ContainsKey(present.Key)))
         {
             var node = present.Key;
             foreach (var (_, isThere) in present)
             {
-                model.AddImplication(isThere, kept[node]);
+                _model.AddImplication(isThere, _kept[node]);
             }
 
             // Implied by the rest, but it is what makes the linear relaxation pay for a node's room.
-            foreach (var resource in problem.Scarce.Where(resource => problem.FreeToday(node)[resource] >= 0))
+            foreach (var resource in _problem.Scarce.Where(resource => _problem.FreeToday(node)[resource] >= 0))
             {
-                model.Add(Load(present, resource) <= kept[node] * problem.FreeOfMovable(node)[resource]);
+                _model.Add(Load(present, resource) <= _kept[node] * _problem.FreeOfMovable(node)[resource]);
             }
         }
     }

@@ -9,7 +9,7 @@ namespace Restow.Solvers.Exact;
 /// <param name="today">A timeline with no move.</param>
 internal sealed class RuleEncoder(Placements placements, Timeline today)
 {
-    private readonly CpModel model = placements.Model;
+    private readonly CpModel _model = placements.Model;
 
     public void Add(Rule rule)
     {
@@ -50,16 +50,16 @@ internal sealed class RuleEncoder(Placements placements, Timeline today)
         {
             foreach (var peer in rule.Peers.Where(peer => peer != caller && (caller.CanMove || peer.CanMove)))
             {
-                var wasMet = rule.IsMet(caller.Home.Region, peer.Home.Region) ? model.TrueLiteral() : model.FalseLiteral();
+                var wasMet = rule.IsMet(caller.Home.Region, peer.Home.Region) ? _model.TrueLiteral() : _model.FalseLiteral();
                 foreach (var slot in placements.Slots)
                 {
-                    var isMet = wasMet == model.TrueLiteral() ? wasMet : model.NewBoolVar("");
+                    var isMet = wasMet == _model.TrueLiteral() ? wasMet : _model.NewBoolVar("");
                     var there = placements.After(peer, slot).ToList();
                     foreach (var here in placements.After(caller, slot).GroupBy(place => place.Node.Region, place => place.IsThere))
                     {
                         var near = Sum(there.Where(place => rule.IsMet(here.Key, place.Node.Region)).Select(place => place.IsThere));
-                        model.Add(Sum(here) + wasMet.AsExpr() - 1 <= near);
-                        model.Add(Sum(here) + near - 1 <= isMet.AsExpr());
+                        _model.Add(Sum(here) + wasMet.AsExpr() - 1 <= near);
+                        _model.Add(Sum(here) + near - 1 <= isMet.AsExpr());
                     }
 
                     wasMet = isMet;
@@ -70,16 +70,16 @@ internal sealed class RuleEncoder(Placements placements, Timeline today)
 
     private void AddCollapse(CollapseRule rule)
     {
-        var wasSpread = rule.IsSpreadAfter(today, 0) ? model.TrueLiteral() : model.FalseLiteral();
+        var wasSpread = rule.IsSpreadAfter(today, 0) ? _model.TrueLiteral() : _model.FalseLiteral();
         foreach (var slot in placements.Slots)
         {
-            var isSpread = wasSpread == model.TrueLiteral() ? wasSpread : model.NewBoolVar("");
+            var isSpread = wasSpread == _model.TrueLiteral() ? wasSpread : _model.NewBoolVar("");
             var first = ByDomain(rule.Topology, placements.After(rule.Replicas[0], slot));
             var all = ByDomain(rule.Topology, rule.Replicas.SelectMany(pod => placements.After(pod, slot)));
             foreach (var domain in first)
             {
-                model.Add(Sum(all[domain.Key]) + wasSpread.AsExpr() <= rule.Replicas.Count);
-                model.Add(Sum(all[domain.Key]) >= (Sum(domain) - isSpread.AsExpr()) * rule.Replicas.Count);
+                _model.Add(Sum(all[domain.Key]) + wasSpread.AsExpr() <= rule.Replicas.Count);
+                _model.Add(Sum(all[domain.Key]) >= (Sum(domain) - isSpread.AsExpr()) * rule.Replicas.Count);
             }
 
             wasSpread = isSpread;
@@ -93,18 +93,18 @@ internal sealed class RuleEncoder(Placements placements, Timeline today)
         {
             var places = ByDomain(rule.Topology, rule.Counted.SelectMany(copy => placements.After(copy, slot)));
             var counts = Enumerable.Range(0, rule.Topology.Count).Select(domain => Sum(places[domain])).DefaultIfEmpty(LinearExpr.Constant(0)).ToList();
-            var (most, least) = (model.NewIntVar(0, rule.Counted.Length, ""), model.NewIntVar(0, rule.Counted.Length, ""));
-            model.AddMaxEquality(most, counts);
-            model.AddMinEquality(least, rule.LacksDomains ? [LinearExpr.Constant(0)] : counts);
+            var (most, least) = (_model.NewIntVar(0, rule.Counted.Length, ""), _model.NewIntVar(0, rule.Counted.Length, ""));
+            _model.AddMaxEquality(most, counts);
+            _model.AddMinEquality(least, rule.LacksDomains ? [LinearExpr.Constant(0)] : counts);
 
-            var (isWithin, isNoWorse) = (model.NewBoolVar(""), model.NewBoolVar(""));
-            model.Add(most - least <= rule.MaxSkew).OnlyEnforceIf(isWithin);
-            model.Add(most - least <= before).OnlyEnforceIf(isNoWorse);
+            var (isWithin, isNoWorse) = (_model.NewBoolVar(""), _model.NewBoolVar(""));
+            _model.Add(most - least <= rule.MaxSkew).OnlyEnforceIf(isWithin);
+            _model.Add(most - least <= before).OnlyEnforceIf(isNoWorse);
             foreach (var carrier in rule.Carriers)
             {
                 foreach (var (node, isThere) in placements.After(carrier, slot))
                 {
-                    model.AddBoolOr(
+                    _model.AddBoolOr(
                         carrier.IsReplacement && rule.Topology[node.Index] == Topology.None ? [isThere.Not()]
                         : SpreadRule.IsNewcomer(carrier) ? [isThere.Not(), isWithin]
                         : [isThere.Not(), isWithin, isNoWorse]);
@@ -125,7 +125,7 @@ internal sealed class RuleEncoder(Placements placements, Timeline today)
                 foreach (var domain in places[owner].Where(domain => domain.Key != Topology.None && places[rival].Contains(domain.Key)))
                 {
                     placements.Charge(10);
-                    model.AddAtMostOne(domain.Concat(places[rival][domain.Key]));
+                    _model.AddAtMostOne(domain.Concat(places[rival][domain.Key]));
                 }
             }
         }
@@ -143,14 +143,14 @@ internal sealed class RuleEncoder(Placements placements, Timeline today)
                 var anchors = Sum(domain.Key == Topology.None ? [] : now[domain.Key]);
                 if (follower.IsReplacement && (domain.Key == Topology.None || !rule.IsOwnAnchor(follower)))
                 {
-                    model.Add(Sum(domain) <= anchors);
+                    _model.Add(Sum(domain) <= anchors);
                 }
 
                 if (domain.Key != Topology.None && before.Contains(domain.Key))
                 {
-                    var hadAnchor = model.NewBoolVar("");
-                    model.AddBoolAnd(before[domain.Key].Select(wasThere => wasThere.Not())).OnlyEnforceIf(hadAnchor.Not());
-                    model.Add(Sum(domain) + hadAnchor - 1 <= anchors);
+                    var hadAnchor = _model.NewBoolVar("");
+                    _model.AddBoolAnd(before[domain.Key].Select(wasThere => wasThere.Not())).OnlyEnforceIf(hadAnchor.Not());
+                    _model.Add(Sum(domain) + hadAnchor - 1 <= anchors);
                 }
             }
         }
@@ -177,8 +177,8 @@ internal sealed class RuleEncoder(Placements placements, Timeline today)
             List<ILiteral> attached = [];
             foreach (var users in node.GroupBy(mount => mount.Volume))
             {
-                attached.Add(model.NewBoolVar(""));
-                model.AddBoolAnd(users.Select(user => user.IsThere.Not())).OnlyEnforceIf(attached[^1].Not());
+                attached.Add(_model.NewBoolVar(""));
+                _model.AddBoolAnd(users.Select(user => user.IsThere.Not())).OnlyEnforceIf(attached[^1].Not());
             }
 
             var attachedToday = node.Where(mount => !mount.Copy.IsReplacement).DistinctBy(mount => mount.Volume).Count();

@@ -19,13 +19,14 @@ internal static class Companions
 {
     /// <summary>Checks the rules of the changed pods, and lets <paramref name="bring"/> move each pod that one of them leaves behind.</summary>
     /// <param name="changed">Indexes of pods; <paramref name="bring"/> adds to it.</param>
+    /// <param name="firstSlot">The earliest slot that a changed pod had or has.</param>
     /// <returns>Whether the rules hold in the end.</returns>
-    public static bool Gather(RuleBook book, Timeline timeline, List<int> changed, Func<Companion, bool> bring)
+    public static bool Gather(RuleBook book, Timeline timeline, List<int> changed, Func<int> firstSlot, Func<Companion, bool> bring)
     {
         // Each companion's own rules are checked after it has moved, so pods that passed earlier need no second look.
         for (var next = 0; next < changed.Count;)
         {
-            if (book.FirstBreach(timeline, changed[next]) is not var (rule, breach))
+            if (book.FirstBreach(timeline, changed[next], firstSlot()) is not var (rule, breach))
             {
                 next++;
                 continue;

@@ -5,26 +5,26 @@ internal sealed class Money
 {
     private const double LargestTotal = 1e13;
 
-    private readonly Problem problem;
-    private readonly double scale;
-    private readonly int terms;
+    private readonly Problem _problem;
+    private readonly double _scale;
+    private readonly int _terms;
 
     public Money(Problem problem)
     {
-        this.problem = problem;
-        terms = problem.Billed.Length + (2 * problem.Movable.Length);
-        var total = problem.Billed.Sum(problem.PriceOf) + (problem.Alpha * (terms + 1));
-        scale = Math.Pow(10, Math.Min(12, Math.Floor(Math.Log10(LargestTotal / total))));
+        _problem = problem;
+        _terms = problem.Billed.Length + (2 * problem.Movable.Length);
+        var total = problem.Billed.Sum(problem.PriceOf) + (problem.Alpha * (_terms + 1));
+        _scale = Math.Pow(10, Math.Min(12, Math.Floor(Math.Log10(LargestTotal / total))));
     }
 
     /// <summary>The most by which rounding can lower a plan's objective.</summary>
-    public double Error => terms / scale;
+    public double Error => _terms / _scale;
 
     // The nudge keeps 0.29 from becoming 0.28999….
-    public long Units(double hourly) => (long)Math.Floor(hourly * scale * (1 + 1e-15));
+    public long Units(double hourly) => (long)Math.Floor(hourly * _scale * (1 + 1e-15));
 
     /// <summary>The objective.</summary>
-    public long Units(Solution solution) => solution.Kept.Sum(node => Units(problem.PriceOf(node))) + (Units(problem.Alpha) * (solution.Moves + solution.Slots));
+    public long Units(Solution solution) => solution.Kept.Sum(node => Units(_problem.PriceOf(node))) + (Units(_problem.Alpha) * (solution.Moves + solution.Slots));
 
-    public double Hourly(double units) => units / scale;
+    public double Hourly(double units) => units / _scale;
 }

@@ -12,30 +12,30 @@ internal sealed class Problem
 {
     private const double DefaultDisruptionShare = 0.01;
 
-    private readonly NodePrice[] prices;
-    private readonly Reach?[] reaches;
-    private readonly long[][] freeToday;
-    private readonly long[][] freeOfMovable;
-    private readonly Pod[][] movableOn;
-    private readonly bool[] held;
+    private readonly NodePrice[] _prices;
+    private readonly Reach?[] _reaches;
+    private readonly long[][] _freeToday;
+    private readonly long[][] _freeOfMovable;
+    private readonly Pod[][] _movableOn;
+    private readonly bool[] _held;
 
     public Problem(RuleBook book)
     {
         Book = book;
         Fleet = book.Fleet;
-        prices = [.. Fleet.Nodes.Select(PriceFactOf)];
+        _prices = [.. Fleet.Nodes.Select(PriceFactOf)];
         Billed = [.. Fleet.Nodes.Where(node => !node.IsGivenUp)];
         Alpha = book.Options.DisruptionCost ?? DefaultDisruptionShare * Billed.Select(PriceOf).DefaultIfEmpty().Average();
-        freeToday = [.. Fleet.Nodes.Select(node => Free(node, node.Pods))];
-        freeOfMovable = [.. Fleet.Nodes.Select(node => Free(node, node.Pods.Where(pod => !pod.CanMove)))];
-        reaches = FindReaches();
+        _freeToday = [.. Fleet.Nodes.Select(node => Free(node, node.Pods))];
+        _freeOfMovable = [.. Fleet.Nodes.Select(node => Free(node, node.Pods.Where(pod => !pod.CanMove)))];
+        _reaches = FindReaches();
 
         var scratch = new Timeline(Fleet);
         Movable = [.. Fleet.Pods.Where(pod => pod.CanMove && MaxMoves > 0 && MaxSlots > 0 && ReachOf(pod).Nodes.Any(node => CanEverGo(pod, Fleet.Nodes[node], scratch)))];
         var byHome = Movable.ToLookup(pod => pod.Home);
-        movableOn = [.. Fleet.Nodes.Select(node => byHome[node].ToArray())];
-        freeOfMovable = [.. Fleet.Nodes.Select(node => Free(node, node.Pods.Except(MovableOn(node))))];
-        held = [.. Fleet.Nodes.Select(node => book.HoldOn(node) is not null || node.Pods.Count(pod => pod.HoldsNode) > Math.Min(MovableOn(node).Length, MaxMoves))];
+        _movableOn = [.. Fleet.Nodes.Select(node => byHome[node].ToArray())];
+        _freeOfMovable = [.. Fleet.Nodes.Select(node => Free(node, node.Pods.Except(MovableOn(node))))];
+        _held = [.. Fleet.Nodes.Select(node => book.HoldOn(node) is not null || node.Pods.Count(pod => pod.HoldsNode) > Math.Min(MovableOn(node).Length, MaxMoves))];
         Scarce = ScarceResources.Of(this);
     }
 
@@ -66,22 +66,22 @@ internal sealed class Problem
         return copy;
     }
 
-    public double PriceOf(Node node) => prices[node.Index].Hourly;
+    public double PriceOf(Node node) => _prices[node.Index].Hourly;
 
-    public PriceSource PriceSourceOf(Node node) => prices[node.Index].Source;
+    public PriceSource PriceSourceOf(Node node) => _prices[node.Index].Source;
 
-    public Reach ReachOf(Pod pod) => reaches[pod.Index]!;
+    public Reach ReachOf(Pod pod) => _reaches[pod.Index]!;
 
-    public Pod[] MovableOn(Node node) => movableOn[node.Index];
+    public Pod[] MovableOn(Node node) => _movableOn[node.Index];
 
     /// <summary>No plan can release the node.</summary>
-    public bool IsHeld(Node node) => held[node.Index];
+    public bool IsHeld(Node node) => _held[node.Index];
 
     /// <summary>By resource, less the headroom; below zero on a node that is fuller than that.</summary>
-    public long[] FreeToday(Node node) => freeToday[node.Index];
+    public long[] FreeToday(Node node) => _freeToday[node.Index];
 
     /// <summary>What would be free if every movable pod left.</summary>
-    public long[] FreeOfMovable(Node node) => freeOfMovable[node.Index];
+    public long[] FreeOfMovable(Node node) => _freeOfMovable[node.Index];
 
     /// <summary>A pod is not refused for a resource that it does not ask for.</summary>
     public static bool Fits(long[] size, long[] free)

@@ -6,21 +6,21 @@ namespace Restow.Solvers.Problems;
 /// <summary>The nodes that a pod's replacements accept, room aside. Pods that ask the same of a node share one.</summary>
 internal sealed class Reach
 {
-    private readonly bool[] allows;
+    private readonly bool[] _allows;
 
     public Reach(int index, Fleet fleet, IEnumerable<NodeFilter> filters)
     {
         Index = index;
         Nodes = [.. filters.SelectMany(filter => filter.Cluster.Nodes.Where(node => filter.Refusal(node) is null)).Select(node => node.Index).Order()];
-        allows = new bool[fleet.Nodes.Count];
-        Array.ForEach(Nodes, node => allows[node] = true);
+        _allows = new bool[fleet.Nodes.Count];
+        Array.ForEach(Nodes, node => _allows[node] = true);
     }
 
     public int Index { get; }
 
     public int[] Nodes { get; }
 
-    public bool Allows(int node) => allows[node];
+    public bool Allows(int node) => _allows[node];
 
     public bool IsWithin(Reach other) => Nodes.Length <= other.Nodes.Length && Array.TrueForAll(Nodes, other.Allows);
 }

@@ -5,16 +5,16 @@ namespace Restow.Solvers.Problems;
 /// <summary>Builds a plan forwards: moves go into the open slot, and old pods give up their room only when it closes.</summary>
 internal sealed class SlotFiller
 {
-    private readonly Problem problem;
-    private readonly long[][] free;
-    private readonly List<Pod> open = [];
+    private readonly Problem _problem;
+    private readonly long[][] _free;
+    private readonly List<Pod> _open = [];
 
     /// <summary>Opens a slot after all those of the start.</summary>
     public SlotFiller(Problem problem, Solution start)
     {
-        this.problem = problem;
+        _problem = problem;
         Timeline = new Timeline(start.Timeline);
-        free = [.. problem.Fleet.Nodes.Select(node => problem.FreeToday(node).ToArray())];
+        _free = [.. problem.Fleet.Nodes.Select(node => problem.FreeToday(node).ToArray())];
         Slot = Timeline.Movers.Select(Timeline.SlotOf).DefaultIfEmpty().Max() + 1;
         foreach (var pod in Timeline.Movers)
         {
@@ -28,28 +28,28 @@ internal sealed class SlotFiller
     public int Slot { get; }
 
     /// <summary>The number of moves in the open slot.</summary>
-    public int Count => open.Count;
+    public int Count => _open.Count;
 
-    public long[] FreeOn(Node node) => free[node.Index];
+    public long[] FreeOn(Node node) => _free[node.Index];
 
     /// <summary>Whether the pod accepts the node and finds room on it.</summary>
     public bool Fits(Pod pod, Node node) =>
-        node != pod.Home && problem.ReachOf(pod).Allows(node.Index) && Problem.Fits(pod.ReplacementIn(node.Cluster)!.Size, free[node.Index]);
+        node != pod.Home && _problem.ReachOf(pod).Allows(node.Index) && Problem.Fits(pod.ReplacementIn(node.Cluster)!.Size, _free[node.Index]);
 
     public void Move(Pod pod, Node node)
     {
         Timeline.Move(pod, node, Slot);
         AddReplacement(pod, -1);
-        open.Add(pod);
+        _open.Add(pod);
     }
 
     /// <summary>Takes back the latest moves, until the open slot has this many.</summary>
     public void Rewind(int count)
     {
-        for (; open.Count > count; open.RemoveAt(open.Count - 1))
+        for (; _open.Count > count; _open.RemoveAt(_open.Count - 1))
         {
-            AddReplacement(open[^1], 1);
-            Timeline.Stay(open[^1]);
+            AddReplacement(_open[^1], 1);
+            Timeline.Stay(_open[^1]);
         }
     }
 
@@ -59,7 +59,7 @@ internal sealed class SlotFiller
     {
         for (var resource = 0; resource < copy.Size.Length; resource++)
         {
-            free[node.Index][resource] += sign * copy.Size[resource];
+            _free[node.Index][resource] += sign * copy.Size[resource];
         }
     }
 }

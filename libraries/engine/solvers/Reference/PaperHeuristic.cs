@@ -32,69 +32,69 @@ internal sealed class PaperHeuristic : ISolver
 
     private sealed class Round
     {
-        private readonly Problem problem;
-        private readonly SlotFiller slot;
-        private readonly Node[] order;
-        private readonly int movesLeft;
-        private readonly List<int> changed = [];
+        private readonly Problem _problem;
+        private readonly SlotFiller _slot;
+        private readonly Node[] _order;
+        private readonly int _movesLeft;
+        private readonly List<int> _changed = [];
 
         public Round(Problem problem, Solution start, IEnumerable<Node> running)
         {
-            this.problem = problem;
-            slot = new SlotFiller(problem, start);
-            movesLeft = problem.MaxMoves - start.Moves;
+            _problem = problem;
+            _slot = new SlotFiller(problem, start);
+            _movesLeft = problem.MaxMoves - start.Moves;
 
             // The paper has no node that must stay. Such a node is paid for anyway, so its room is the cheapest of all.
-            order = [.. running.OrderBy(node => problem.IsHeld(node) ? -1 : problem.PriceOf(node)).ThenByDescending(Occupation)];
+            _order = [.. running.OrderBy(node => problem.IsHeld(node) ? -1 : problem.PriceOf(node)).ThenByDescending(Occupation)];
         }
 
         public Solution Fill(Budget budget)
         {
-            if (problem.Movable.Length == 0)
+            if (_problem.Movable.Length == 0)
             {
-                return new Solution(problem, slot.Timeline);
+                return new Solution(_problem, _slot.Timeline);
             }
 
             // A pod moves once, so a node that took one in an earlier slot can no longer be emptied.
-            var taken = slot.Timeline.Movers.Select(slot.Timeline.TargetOf).ToHashSet();
-            var sources = Array.ConvertAll(order, node => problem.IsHeld(node) || taken.Contains(node) ? [] : problem.MovableOn(node).Where(pod => !slot.Timeline.Moves(pod)).ToList());
-            var sizes = problem.Movable.SelectMany(pod => pod.Replacements).Select(copy => copy.Size).Distinct().ToList();
-            long[] smallest = [.. Enumerable.Range(0, problem.Fleet.Resources.Count).Select(resource => sizes.Min(size => size[resource]))];
-            for (var cheap = 0; cheap < order.Length && slot.Count < movesLeft && !budget.IsOver; cheap++)
+            var taken = _slot.Timeline.Movers.Select(_slot.Timeline.TargetOf).ToHashSet();
+            var sources = Array.ConvertAll(_order, node => _problem.IsHeld(node) || taken.Contains(node) ? [] : _problem.MovableOn(node).Where(pod => !_slot.Timeline.Moves(pod)).ToList());
+            var sizes = _problem.Movable.SelectMany(pod => pod.Replacements).Select(copy => copy.Size).Distinct().ToList();
+            long[] smallest = [.. Enumerable.Range(0, _problem.Fleet.Resources.Count).Select(resource => sizes.Min(size => size[resource]))];
+            for (var cheap = 0; cheap < _order.Length && _slot.Count < _movesLeft && !budget.IsOver; cheap++)
             {
-                var target = order[cheap];
-                for (var dear = order.Length - 1; dear > cheap && target.IsOpen && Problem.Fits(smallest, slot.FreeOn(target)); dear--)
+                var target = _order[cheap];
+                for (var dear = _order.Length - 1; dear > cheap && target.IsOpen && Problem.Fits(smallest, _slot.FreeOn(target)); dear--)
                 {
-                    sources[dear].RemoveAll(pod => slot.Timeline.Moves(pod) || (slot.Fits(pod, target) && TryMove(pod, target)));
+                    sources[dear].RemoveAll(pod => _slot.Timeline.Moves(pod) || (_slot.Fits(pod, target) && TryMove(pod, target)));
                 }
             }
 
-            return new Solution(problem, slot.Timeline);
+            return new Solution(_problem, _slot.Timeline);
         }
 
         private double Occupation(Node node) =>
             Math.Max(Occupation(node, ResourceTable.Cpu), Occupation(node, ResourceTable.Memory));
 
-        private double Occupation(Node node, int resource) => 1 - ((double)slot.FreeOn(node)[resource] / Math.Max(1, node.Allocatable[resource]));
+        private double Occupation(Node node, int resource) => 1 - ((double)_slot.FreeOn(node)[resource] / Math.Max(1, node.Allocatable[resource]));
 
         private bool TryMove(Pod pod, Node target)
         {
-            var before = slot.Count;
-            changed.Clear();
+            var before = _slot.Count;
+            _changed.Clear();
             Move(pod, target);
-            if (Companions.Gather(problem.Book, slot.Timeline, changed, Bring) && slot.Count <= movesLeft)
+            if (Companions.Gather(_problem.Book, _slot.Timeline, _changed, () => _slot.Slot, Bring) && _slot.Count <= _movesLeft)
             {
                 return true;
             }
 
-            slot.Rewind(before);
+            _slot.Rewind(before);
             return false;
         }
 
         /// <summary>A pod that must stay close goes to the first node in the list that is close enough.</summary>
         private bool Bring(Companion companion)
         {
-            if (slot.Timeline.Moves(companion.Pod) || Array.Find(order, node => companion.IsNear(slot.Timeline, node) && slot.Fits(companion.Pod, node)) is not { } target)
+            if (_slot.Timeline.Moves(companion.Pod) || Array.Find(_order, node => companion.IsNear(_slot.Timeline, node) && _slot.Fits(companion.Pod, node)) is not { } target)
             {
                 return false;
             }
@@ -105,8 +105,8 @@ internal sealed class PaperHeuristic : ISolver
 
         private void Move(Pod pod, Node target)
         {
-            slot.Move(pod, target);
-            changed.Add(pod.Index);
+            _slot.Move(pod, target);
+            _changed.Add(pod.Index);
         }
     }
 }

@@ -64,7 +64,7 @@ internal sealed class PodObstacles(Problem problem, SlotFiller slot, Node[] kept
     private (Rule Rule, Breach Breach, Fault Fault)? BreachOn(Pod pod, Node node)
     {
         slot.Move(pod, node);
-        (Rule, Breach, Fault)? found = problem.Book.FirstBreach(slot.Timeline, pod.Index) is var (rule, breach) ? (rule, breach, rule.Explain(slot.Timeline, breach)) : null;
+        (Rule, Breach, Fault)? found = problem.Book.FirstBreach(slot.Timeline, pod.Index, slot.Slot) is var (rule, breach) ? (rule, breach, rule.Explain(slot.Timeline, breach)) : null;
         slot.Rewind(slot.Count - 1);
         return found;
     }

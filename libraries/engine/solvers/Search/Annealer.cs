@@ -25,8 +25,8 @@ internal sealed class Annealer(Terrain terrain, Draft draft, Placer placer, Dice
     /// <summary>Quantiles of the exponential distribution: a draw from these is how far a step may raise the energy at temperature 1.</summary>
     private static readonly double[] Rises = [.. Enumerable.Range(0, 4096).Select(index => -Math.Log((index + 0.5) / 4096))];
 
-    private readonly IndexSet pool = new(terrain.Home.Length);
-    private double penalty;
+    private readonly IndexSet _pool = new(terrain.Home.Length);
+    private double _penalty;
 
     /// <summary>Leaves the draft at the best valid plan that it passed through, or else at its checkpoint.</summary>
     /// <param name="isPolish">Work on pods from all over the plan, and go on after the first gain.</param>
@@ -38,13 +38,13 @@ internal sealed class Annealer(Terrain terrain, Draft draft, Placer placer, Dice
         for (var progress = 0.0; ; progress = (double)(placer.Work - first) / work)
         {
             isKept |= TryCheckpoint(ref gain);
-            if (progress >= 1 || pool.Count == 0 || (isKept && !isPolish) || budget.IsOver)
+            if (progress >= 1 || _pool.Count == 0 || (isKept && !isPolish) || budget.IsOver)
             {
                 break;
             }
 
             var temperature = FirstTemperature * Math.Pow(LastTemperature / FirstTemperature, progress);
-            penalty = FirstPenalty * Math.Pow(LastPenalty / FirstPenalty, progress);
+            _penalty = FirstPenalty * Math.Pow(LastPenalty / FirstPenalty, progress);
             placer.Work += StepsPerStage;
             for (var step = 0; step < StepsPerStage; step++)
             {
@@ -70,22 +70,22 @@ internal sealed class Annealer(Terrain terrain, Draft draft, Placer placer, Dice
 
     private void FillPool(int sample)
     {
-        pool.Clear();
+        _pool.Clear();
         foreach (var pod in draft.Touched)
         {
-            pool.Set(pod, true);
+            _pool.Set(pod, true);
         }
 
-        for (var i = 0; i < 4 * sample && pool.Count < sample && draft.Moved.Count > 0; i++)
+        for (var i = 0; i < 4 * sample && _pool.Count < sample && draft.Moved.Count > 0; i++)
         {
-            pool.Set(draft.Moved.Draw(dice), true);
+            _pool.Set(draft.Moved.Draw(dice), true);
         }
     }
 
     /// <param name="allowance">How far the energy may rise.</param>
     private bool Step(double allowance, bool isPolish)
     {
-        var pod = draft.Room.Overloaded.Count > 0 && dice.Next(100) < (isPolish ? PolishFocus : RepairFocus) ? ResidentOf(draft.Room.Overloaded.Draw(dice)) : pool.Draw(dice);
+        var pod = draft.Room.Overloaded.Count > 0 && dice.Next(100) < (isPolish ? PolishFocus : RepairFocus) ? ResidentOf(draft.Room.Overloaded.Draw(dice)) : _pool.Draw(dice);
         if (pod == None)
         {
             return false;
@@ -131,7 +131,7 @@ internal sealed class Annealer(Terrain terrain, Draft draft, Placer placer, Dice
             overload += terrain.Weights[resource] * (Within(target[resource] + shift, size[resource]) + Within(source[resource] - shift, back));
         }
 
-        return (penalty * overload) + ExtraMoves(pod, from, to) + ExtraMoves(one, to, from) + ExtraMoves(two, to, from);
+        return (_penalty * overload) + ExtraMoves(pod, from, to) + ExtraMoves(one, to, from) + ExtraMoves(two, to, from);
 
         static double Within(double excess, double arriving) => arriving > 0 ? double.MaxNative(excess, 0) : 0;
     }
@@ -183,12 +183,12 @@ internal sealed class Annealer(Terrain terrain, Draft draft, Placer placer, Dice
 
         foreach (var pod in draft.Changed)
         {
-            pool.Set(pod, draft.Moved.Contains(pod) || pool.Count == 1);
+            _pool.Set(pod, draft.Moved.Contains(pod) || _pool.Count == 1);
         }
 
         draft.KeepStep();
         return true;
     }
 
-    private double Energy() => draft.Disruption + (penalty * draft.Room.TotalOverload);
+    private double Energy() => draft.Disruption + (_penalty * draft.Room.TotalOverload);
 }

@@ -9,29 +9,29 @@ namespace Restow.Solvers.Search;
 /// </summary>
 internal sealed class Draft
 {
-    private readonly Terrain terrain;
-    private readonly List<int>[] residents;
-    private readonly int[] places;
-    private readonly int[] movesBySlot;
-    private readonly List<(int Pod, int Node, int Slot)> undo = [];
-    private readonly IndexSet touched;
-    private readonly (int Node, int Slot)[] atCheckpoint;
-    private readonly List<int> toggled = [];
-    private int slotsUsed;
+    private readonly Terrain _terrain;
+    private readonly List<int>[] _residents;
+    private readonly int[] _places;
+    private readonly int[] _movesBySlot;
+    private readonly List<(int Pod, int Node, int Slot)> _undo = [];
+    private readonly IndexSet _touched;
+    private readonly (int Node, int Slot)[] _atCheckpoint;
+    private readonly List<int> _toggled = [];
+    private int _slotsUsed;
 
     public Draft(Terrain terrain)
     {
-        this.terrain = terrain;
+        _terrain = terrain;
         var fleet = terrain.Problem.Fleet;
         Timeline = new Timeline(fleet);
         Room = new RoomLedger(terrain);
         Kept = new IndexSet(fleet.Nodes.Count);
         Moved = new IndexSet(fleet.Pods.Count);
-        touched = new IndexSet(fleet.Pods.Count);
-        atCheckpoint = new (int, int)[fleet.Pods.Count];
-        places = new int[fleet.Pods.Count];
-        movesBySlot = new int[terrain.Slots + 1];
-        residents = [.. fleet.Nodes.Select(_ => new List<int>())];
+        _touched = new IndexSet(fleet.Pods.Count);
+        _atCheckpoint = new (int, int)[fleet.Pods.Count];
+        _places = new int[fleet.Pods.Count];
+        _movesBySlot = new int[terrain.Slots + 1];
+        _residents = [.. fleet.Nodes.Select(_ => new List<int>())];
         Array.ForEach(terrain.Problem.Movable, pod => AddResident(pod.Index, pod.Home.Index));
         Surplus = [.. terrain.Cover.Rows.Select(row => terrain.Cover.Candidates.Sum(node => row.Supply[node.Index]) - row.Demand)];
         Array.ForEach(terrain.Problem.Billed, node => Kept.Set(node.Index, true));
@@ -51,16 +51,16 @@ internal sealed class Draft
     public List<int> Changed { get; } = [];
 
     /// <summary>The pods changed in steps kept since the checkpoint.</summary>
-    public ReadOnlySpan<int> Touched => touched.Items;
+    public ReadOnlySpan<int> Touched => _touched.Items;
 
     /// <summary>How far the kept nodes exceed each row of the cover.</summary>
     public long[] Surplus { get; }
 
     /// <summary>Moves and slots. The first slot always counts, or releases that only pay for it together would never begin.</summary>
-    public int Disruption => Moved.Count + Math.Max(1, slotsUsed);
+    public int Disruption => Moved.Count + Math.Max(1, _slotsUsed);
 
     /// <summary>By how much the objective is below the checkpoint's, overload aside.</summary>
-    public double Gain => Saving + (terrain.Alpha * (CheckpointDisruption - Disruption));
+    public double Gain => Saving + (_terrain.Alpha * (CheckpointDisruption - Disruption));
 
     /// <summary>The price of the nodes released since the checkpoint, less that of those taken back.</summary>
     public double Saving { get; private set; }
@@ -68,73 +68,85 @@ internal sealed class Draft
     private int CheckpointDisruption { get; set; }
 
     /// <summary>The movable pods that end on the node.</summary>
-    public List<int> ResidentsOf(int node) => residents[node];
+    public List<int> ResidentsOf(int node) => _residents[node];
 
-    public int MovesIn(int slot) => movesBySlot[slot];
+    /// <summary>The earliest slot that a pod of the current step had or has.</summary>
+    public int FirstChangedSlot()
+    {
+        var first = Timeline.Never;
+        foreach (var (pod, _, slot) in _undo)
+        {
+            first = Math.Min(first, Math.Min(slot, Timeline.SlotOf(pod)));
+        }
+
+        return first;
+    }
+
+    public int MovesIn(int slot) => _movesBySlot[slot];
 
     /// <summary>Part of the current step. The slot is ignored if the node is the pod's home.</summary>
     public void Place(int pod, int node, int slot)
     {
-        undo.Add((pod, Timeline.TargetOf(pod), Timeline.SlotOf(pod)));
+        _undo.Add((pod, Timeline.TargetOf(pod), Timeline.SlotOf(pod)));
         Changed.Add(pod);
         Apply(pod, node, slot);
     }
 
     public void UndoStep()
     {
-        for (var i = undo.Count - 1; i >= 0; i--)
+        for (var i = _undo.Count - 1; i >= 0; i--)
         {
-            Apply(undo[i].Pod, undo[i].Node, undo[i].Slot);
+            Apply(_undo[i].Pod, _undo[i].Node, _undo[i].Slot);
         }
 
-        undo.Clear();
+        _undo.Clear();
         Changed.Clear();
     }
 
     public void KeepStep()
     {
-        foreach (var (pod, node, slot) in undo)
+        foreach (var (pod, node, slot) in _undo)
         {
-            if (!touched.Contains(pod))
+            if (!_touched.Contains(pod))
             {
-                touched.Set(pod, true);
-                atCheckpoint[pod] = (node, slot);
+                _touched.Set(pod, true);
+                _atCheckpoint[pod] = (node, slot);
             }
         }
 
-        undo.Clear();
+        _undo.Clear();
         Changed.Clear();
     }
 
     /// <summary>Releases a kept node, whose residents the caller must then place, or takes a released one back.</summary>
     public void Toggle(int node)
     {
-        toggled.Add(node);
+        _toggled.Add(node);
         var sign = Kept.Contains(node) ? -1 : 1;
         Kept.Set(node, sign > 0);
-        Saving -= sign * terrain.Price[node];
+        Saving -= sign * _terrain.Price[node];
         for (var row = 0; row < Surplus.Length; row++)
         {
-            Surplus[row] += sign * terrain.Cover.Rows[row].Supply[node];
+            Surplus[row] += sign * _terrain.Cover.Rows[row].Supply[node];
         }
     }
 
     public void Checkpoint()
     {
-        touched.Clear();
-        toggled.Clear();
+        _touched.Clear();
+        _toggled.Clear();
         Saving = 0;
         CheckpointDisruption = Disruption;
     }
 
     public void Rollback()
     {
-        foreach (var pod in touched.Items)
+        foreach (var pod in _touched.Items)
         {
-            Apply(pod, atCheckpoint[pod].Node, atCheckpoint[pod].Slot);
+            Apply(pod, _atCheckpoint[pod].Node, _atCheckpoint[pod].Slot);
         }
 
-        Array.ForEach(toggled.ToArray(), Toggle);
+        Array.ForEach(_toggled.ToArray(), Toggle);
         Checkpoint();
     }
 
@@ -143,8 +155,8 @@ internal sealed class Draft
     {
         // The last slot is where new evictions go, so the solution's slots are laid out to end there.
         var timeline = solution.Timeline;
-        var slots = timeline.Movers.Select(timeline.SlotOf).Distinct().OrderDescending().Index().ToDictionary(slot => slot.Item, slot => terrain.Slots - slot.Index);
-        foreach (var pod in terrain.Problem.Movable.Select(pod => pod.Index))
+        var slots = timeline.Movers.Select(timeline.SlotOf).Distinct().OrderDescending().Index().ToDictionary(slot => slot.Item, slot => _terrain.Slots - slot.Index);
+        foreach (var pod in _terrain.Problem.Movable.Select(pod => pod.Index))
         {
             var (node, slot) = (timeline.TargetOf(pod), slots.GetValueOrDefault(timeline.SlotOf(pod), Timeline.Never));
             if ((node, slot) != (Timeline.TargetOf(pod), Timeline.SlotOf(pod)))
@@ -154,8 +166,8 @@ internal sealed class Draft
         }
 
         // A node that is empty but saves nothing stays open as a target.
-        var released = solution.Released.Select(node => node.Index).Intersect(terrain.Candidates).ToHashSet();
-        foreach (var node in terrain.Problem.Billed.Where(node => Kept.Contains(node.Index) == released.Contains(node.Index)))
+        var released = solution.Released.Select(node => node.Index).Intersect(_terrain.Candidates).ToHashSet();
+        foreach (var node in _terrain.Problem.Billed.Where(node => Kept.Contains(node.Index) == released.Contains(node.Index)))
         {
             Toggle(node.Index);
         }
@@ -165,11 +177,11 @@ internal sealed class Draft
 
     private void Apply(int pod, int node, int slot)
     {
-        var (home, oldNode, oldSlot) = (terrain.Home[pod], Timeline.TargetOf(pod), Timeline.SlotOf(pod));
+        var (home, oldNode, oldSlot) = (_terrain.Home[pod], Timeline.TargetOf(pod), Timeline.SlotOf(pod));
         slot = node == home ? Timeline.Never : slot;
         if (oldNode != home)
         {
-            Room.Arrive(oldNode, terrain.SizeOn(pod, oldNode), oldSlot, -1);
+            Room.Arrive(oldNode, _terrain.SizeOn(pod, oldNode), oldSlot, -1);
         }
 
         if (slot != oldSlot)
@@ -181,7 +193,7 @@ internal sealed class Draft
 
         if (node != home)
         {
-            Room.Arrive(node, terrain.SizeOn(pod, node), slot, 1);
+            Room.Arrive(node, _terrain.SizeOn(pod, node), slot, 1);
         }
 
         if (node != oldNode)
@@ -197,23 +209,23 @@ internal sealed class Draft
     {
         if (slot != Timeline.Never)
         {
-            Room.Leave(terrain.Home[pod], terrain.SizeOn(pod, terrain.Home[pod]), slot, sign);
-            slotsUsed += Math.Sign(movesBySlot[slot] + sign) - Math.Sign(movesBySlot[slot]);
-            movesBySlot[slot] += sign;
+            Room.Leave(_terrain.Home[pod], _terrain.SizeOn(pod, _terrain.Home[pod]), slot, sign);
+            _slotsUsed += Math.Sign(_movesBySlot[slot] + sign) - Math.Sign(_movesBySlot[slot]);
+            _movesBySlot[slot] += sign;
         }
     }
 
     private void AddResident(int pod, int node)
     {
-        places[pod] = residents[node].Count;
-        residents[node].Add(pod);
+        _places[pod] = _residents[node].Count;
+        _residents[node].Add(pod);
     }
 
     private void RemoveResident(int pod, int node)
     {
-        var list = residents[node];
-        var last = list[places[pod]] = list[^1];
-        places[last] = places[pod];
+        var list = _residents[node];
+        var last = list[_places[pod]] = list[^1];
+        _places[last] = _places[pod];
         list.RemoveAt(list.Count - 1);
     }
 }

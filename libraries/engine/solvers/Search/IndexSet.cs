@@ -3,18 +3,18 @@ namespace Restow.Solvers.Search;
 /// <summary>A set of small numbers that can add, remove and draw one at random in constant time.</summary>
 internal sealed class IndexSet(int capacity)
 {
-    private readonly int[] items = new int[capacity];
+    private readonly int[] _items = new int[capacity];
 
     /// <summary>One more than each member's place in the items, or zero.</summary>
-    private readonly int[] places = new int[capacity];
+    private readonly int[] _places = new int[capacity];
 
     public int Count { get; private set; }
 
-    public ReadOnlySpan<int> Items => items.AsSpan(0, Count);
+    public ReadOnlySpan<int> Items => _items.AsSpan(0, Count);
 
-    public bool Contains(int item) => places[item] > 0;
+    public bool Contains(int item) => _places[item] > 0;
 
-    public int Draw(Dice dice) => items[dice.Next(Count)];
+    public int Draw(Dice dice) => _items[dice.Next(Count)];
 
     public void Set(int item, bool isMember)
     {
@@ -25,22 +25,22 @@ internal sealed class IndexSet(int capacity)
 
         if (isMember)
         {
-            items[Count] = item;
-            places[item] = ++Count;
+            _items[Count] = item;
+            _places[item] = ++Count;
             return;
         }
 
-        var last = items[--Count];
-        items[places[item] - 1] = last;
-        places[last] = places[item];
-        places[item] = 0;
+        var last = _items[--Count];
+        _items[_places[item] - 1] = last;
+        _places[last] = _places[item];
+        _places[item] = 0;
     }
 
     public void Clear()
     {
         for (; Count > 0; Count--)
         {
-            places[items[Count - 1]] = 0;
+            _places[_items[Count - 1]] = 0;
         }
     }
 }

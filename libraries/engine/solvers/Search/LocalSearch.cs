@@ -23,42 +23,43 @@ internal sealed class LocalSearch
     /// <summary>A round that lowers the objective by a smaller share than this raises the effort.</summary>
     private const double GoodGain = 5e-4;
 
-    private readonly Problem problem;
-    private readonly LowerBounds bounds;
-    private readonly Terrain terrain;
-    private readonly Searcher[] searchers;
-    private readonly long fullEffort;
-    private long effort = FirstEffort;
-    private int idleRounds;
+    private readonly Problem _problem;
+    private readonly LowerBounds _bounds;
+    private readonly Terrain _terrain;
+    private readonly Searcher[] _searchers;
+    private readonly long _fullEffort;
+    private Task<Solution>? _heuristic;
+    private long _effort = FirstEffort;
+    private int _idleRounds;
 
     /// <summary>The plan that the searchers go on from. It may be worse than <see cref="Best"/>, if that has more slots than they can hold.</summary>
-    private Solution current;
+    private Solution _current;
 
-    /// <summary>Starts from the better of the paper's heuristic and a greedy drain.</summary>
+    /// <summary>Starts from a greedy drain, or from the paper's heuristic if that does better.</summary>
     public LocalSearch(Problem problem, LowerBounds bounds, Budget budget)
     {
-        this.problem = problem;
-        this.bounds = bounds;
-        var heuristic = Task.Factory.StartNew(() => PaperHeuristic.Run(problem, budget), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
-        terrain = new Terrain(problem, bounds);
+        _problem = problem;
+        _bounds = bounds;
+        _heuristic = Task.Factory.StartNew(() => PaperHeuristic.Run(problem, budget), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        _terrain = new Terrain(problem, bounds);
         var dice = new Dice((ulong)problem.Book.Options.Seed);
         var count = budget.Work is null ? Math.Min(Environment.ProcessorCount, MostSearchers) : RepeatableSearchers;
-        searchers = [.. Enumerable.Range(0, count).Select(_ => new Searcher(terrain, dice.Fork()))];
-        fullEffort = Math.Clamp(EffortForEachPod * problem.Movable.Length, FirstEffort, MostEffort);
-        current = searchers[0].Drain(budget);
-        Best = Solution.WithoutMoves(problem).OrBetter(current);
-        Offer(heuristic.GetAwaiter().GetResult());
+        _searchers = [.. Enumerable.Range(0, count).Select(_ => new Searcher(_terrain, dice.Fork()))];
+        _fullEffort = Math.Clamp(EffortForEachPod * problem.Movable.Length, FirstEffort, MostEffort);
+        _current = _searchers[0].Drain(budget);
+        Best = Solution.WithoutMoves(problem).OrBetter(_current);
+        TakeHeuristic(mustWait: budget.Work is not null);
     }
 
     public Solution Best { get; private set; }
 
     // With free moves, meeting the bound says nothing of how few moves would do.
-    private bool IsProven => bounds.Proves(Best) && (problem.Alpha > 0 || Best.Moves == 0);
+    private bool IsProven => _bounds.Proves(Best) && (_problem.Alpha > 0 || Best.Moves == 0);
 
     public void Offer(Solution solution)
     {
         Best = Best.OrBetter(solution);
-        current = solution.Slots <= terrain.Slots && !current.IsBetterThan(solution) ? solution : current;
+        _current = solution.Slots <= _terrain.Slots && !_current.IsBetterThan(solution) ? solution : _current;
     }
 
     /// <summary>Searches until the bound is met, the search stalls, or the budget ends. It can be called again.</summary>
@@ -66,16 +67,29 @@ internal sealed class LocalSearch
     public void Run(Budget budget, long mostWork = long.MaxValue)
     {
         var workLeft = Math.Min(mostWork, budget.Work ?? long.MaxValue);
-        while (workLeft > 0 && idleRounds < RoundsToStall && terrain.Candidates.Length > 0 && problem.Movable.Length > 0 && !IsProven && !budget.IsOver)
+        while (workLeft > 0 && _idleRounds < RoundsToStall && _terrain.Candidates.Length > 0 && _problem.Movable.Length > 0 && !IsProven && !budget.IsOver)
         {
-            var work = Math.Min(workLeft, Math.Max(4 * effort, (500L * problem.Fleet.Nodes.Count) + (20L * problem.Movable.Length)));
-            var before = current;
-            var found = new Solution[searchers.Length];
-            Parallel.For(0, searchers.Length, index => found[index] = searchers[index].Improve(before, work, Math.Min(effort, work), budget));
+            var work = Math.Min(workLeft, Math.Max(4 * _effort, (500L * _problem.Fleet.Nodes.Count) + (20L * _problem.Movable.Length)));
+            var before = _current;
+            var found = new Solution[_searchers.Length];
+            Parallel.For(0, _searchers.Length, index => found[index] = _searchers[index].Improve(before, work, Math.Min(_effort, work), budget));
             Offer(found.Aggregate((best, next) => best.OrBetter(next)));
-            idleRounds = effort == fullEffort && !current.IsBetterThan(before) ? idleRounds + 1 : 0;
-            effort = current.Objective < before.Objective * (1 - GoodGain) ? effort : Math.Min(2 * effort, fullEffort);
+            _idleRounds = _effort == _fullEffort && !_current.IsBetterThan(before) ? _idleRounds + 1 : 0;
+            _effort = _current.Objective < before.Objective * (1 - GoodGain) ? _effort : Math.Min(2 * _effort, _fullEffort);
             workLeft -= work;
+            TakeHeuristic(mustWait: false);
+        }
+
+        TakeHeuristic(mustWait: true);
+    }
+
+    /// <summary>Under many rules the heuristic can be slow, so the search goes on beside it unless the run has to repeat.</summary>
+    private void TakeHeuristic(bool mustWait)
+    {
+        if (_heuristic is not null && (mustWait || _heuristic.IsCompleted))
+        {
+            Offer(_heuristic.GetAwaiter().GetResult());
+            _heuristic = null;
         }
     }
 }

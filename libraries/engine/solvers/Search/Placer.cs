@@ -18,21 +18,23 @@ internal sealed class Placer
     private const double MoveScore = 4;
     private const double MostMoveScore = OverloadScore / 2;
 
-    private readonly Terrain terrain;
-    private readonly Draft draft;
-    private readonly Dice dice;
-    private readonly Func<Companion, bool> bring;
-    private readonly PriorityQueue<int, double> options = new();
+    private readonly Terrain _terrain;
+    private readonly Draft _draft;
+    private readonly Dice _dice;
+    private readonly Func<Companion, bool> _bring;
+    private readonly Func<int> _firstChangedSlot;
+    private readonly PriorityQueue<int, double> _options = new();
 
     /// <summary>While set, a companion's node is looked for everywhere, and the same one is found each time.</summary>
-    private bool isThorough;
+    private bool _isThorough;
 
     public Placer(Terrain terrain, Draft draft, Dice dice)
     {
-        this.terrain = terrain;
-        this.draft = draft;
-        this.dice = dice;
-        bring = Bring;
+        _terrain = terrain;
+        _draft = draft;
+        _dice = dice;
+        _bring = Bring;
+        _firstChangedSlot = draft.FirstChangedSlot;
     }
 
     /// <summary>In steps of the search.</summary>
@@ -42,22 +44,22 @@ internal sealed class Placer
     public bool Settle()
     {
         var hasRules = false;
-        foreach (var pod in draft.Changed)
+        foreach (var pod in _draft.Changed)
         {
-            hasRules |= terrain.HasRules[pod];
+            hasRules |= _terrain.HasRules[pod];
         }
 
         Work += hasRules ? 4 : 0;
-        return (!hasRules || Companions.Gather(terrain.Problem.Book, draft.Timeline, draft.Changed, bring)) && draft.Moved.Count <= terrain.Problem.MaxMoves;
+        return (!hasRules || Companions.Gather(_terrain.Problem.Book, _draft.Timeline, _draft.Changed, _firstChangedSlot, _bring)) && _draft.Moved.Count <= _terrain.Problem.MaxMoves;
     }
 
     /// <summary>Releases the node and puts its residents, largest first, where they fit best. On failure the caller rolls back.</summary>
     public bool Empty(int node, bool mayOverload)
     {
-        foreach (var pod in draft.ResidentsOf(node).OrderByDescending(pod => Bulk(terrain.SizeOn(pod, node))).ToArray())
+        foreach (var pod in _draft.ResidentsOf(node).OrderByDescending(pod => Bulk(_terrain.SizeOn(pod, node))).ToArray())
         {
             // It may have left already, as a companion.
-            if (draft.Timeline.TargetOf(pod) == node && !Evict(pod, mayOverload))
+            if (_draft.Timeline.TargetOf(pod) == node && !Evict(pod, mayOverload))
             {
                 return false;
             }
@@ -69,9 +71,9 @@ internal sealed class Placer
     /// <summary>Calls back the pods of a node that is kept after all, as far as the rules allow.</summary>
     public void Refill(int node)
     {
-        foreach (var pod in terrain.Problem.MovableOn(terrain.Problem.Fleet.Nodes[node]))
+        foreach (var pod in _terrain.Problem.MovableOn(_terrain.Problem.Fleet.Nodes[node]))
         {
-            draft.Place(pod.Index, node, Timeline.Never);
+            _draft.Place(pod.Index, node, Timeline.Never);
             Finish(Settle());
         }
     }
@@ -79,19 +81,19 @@ internal sealed class Placer
     /// <summary>Merges two neighbouring slots, which may overload nodes. False if it breaks a rule.</summary>
     public bool MergeSlots()
     {
-        var used = Enumerable.Range(1, terrain.Slots).Where(slot => draft.MovesIn(slot) > 0).ToList();
+        var used = Enumerable.Range(1, _terrain.Slots).Where(slot => _draft.MovesIn(slot) > 0).ToList();
         if (used.Count < 2)
         {
             return false;
         }
 
-        var pair = used.GetRange(dice.Next(used.Count - 1), 2).OrderBy(draft.MovesIn).ToList();
-        foreach (var pod in draft.Moved.Items.ToArray().Where(pod => draft.Timeline.SlotOf(pod) == pair[0]))
+        var pair = used.GetRange(_dice.Next(used.Count - 1), 2).OrderBy(_draft.MovesIn).ToList();
+        foreach (var pod in _draft.Moved.Items.ToArray().Where(pod => _draft.Timeline.SlotOf(pod) == pair[0]))
         {
-            draft.Place(pod, draft.Timeline.TargetOf(pod), pair[1]);
+            _draft.Place(pod, _draft.Timeline.TargetOf(pod), pair[1]);
         }
 
-        Work += draft.Moved.Count + (4 * draft.Changed.Count);
+        Work += _draft.Moved.Count + (4 * _draft.Changed.Count);
         return Finish(Settle());
     }
 
@@ -101,11 +103,11 @@ internal sealed class Placer
     {
         if (holds)
         {
-            draft.KeepStep();
+            _draft.KeepStep();
         }
         else
         {
-            draft.UndoStep();
+            _draft.UndoStep();
         }
 
         return holds;
@@ -113,35 +115,35 @@ internal sealed class Placer
 
     private bool Evict(int pod, bool mayOverload)
     {
-        isThorough = true;
+        _isThorough = true;
         var best = BestNode(pod, mayOverload);
-        var isPlaced = best >= 0 && Finish(Try(pod, best) && (mayOverload || draft.Room.Overloaded.Count == 0));
-        isThorough = false;
+        var isPlaced = best >= 0 && Finish(Try(pod, best) && (mayOverload || _draft.Room.Overloaded.Count == 0));
+        _isThorough = false;
         return isPlaced;
     }
 
     /// <summary>Scores a batch of nodes by room alone, which is cheap, and then tries them in that order until none can do better.</summary>
     private int BestNode(int pod, bool mayOverload)
     {
-        var nodes = terrain.Reach[pod].Nodes;
+        var nodes = _terrain.Reach[pod].Nodes;
         var worst = mayOverload ? double.MaxValue : OverloadScore;
         var (best, bestScore, tries) = (-1, worst, 0);
-        var (start, seen) = (dice.Next(nodes.Length), -1);
+        var (start, seen) = (_dice.Next(nodes.Length), -1);
         while (best < 0 && seen < nodes.Length && tries < MostTries)
         {
-            options.Clear();
+            _options.Clear();
             for (var (fits, first) = (0, seen); seen < nodes.Length && (fits == 0 || (fits < EnoughFits && seen - first < BatchSize)); seen++)
             {
                 // Home comes first: it may be closed to new pods and so be outside the reach.
-                var node = seen < 0 ? terrain.Home[pod] : nodes[Wrap(start + seen, nodes.Length)];
-                if (draft.Kept.Contains(node) && Score(pod, node) is var score && score < worst)
+                var node = seen < 0 ? _terrain.Home[pod] : nodes[Wrap(start + seen, nodes.Length)];
+                if (_draft.Kept.Contains(node) && Score(pod, node) is var score && score < worst)
                 {
-                    options.Enqueue(node, score);
+                    _options.Enqueue(node, score);
                     fits += score < 1 ? 1 : 0;
                 }
             }
 
-            for (; tries < MostTries && options.TryDequeue(out var node, out var score) && score < bestScore - (best < 0 || tries < FewTries ? 0 : MostMoveScore); tries++)
+            for (; tries < MostTries && _options.TryDequeue(out var node, out var score) && score < bestScore - (best < 0 || tries < FewTries ? 0 : MostMoveScore); tries++)
             {
                 score = TrueScore(pod, node, score);
                 (best, bestScore) = score < bestScore ? (node, score) : (best, bestScore);
@@ -155,12 +157,12 @@ internal sealed class Placer
     /// <summary>The score once slots, rules and companions are counted.</summary>
     private double TrueScore(int pod, int node, double score)
     {
-        var overload = draft.Room.TotalOverload;
+        var overload = _draft.Room.TotalOverload;
         if (Try(pod, node))
         {
             // A companion whose node is likely to go would have had to move anyway.
-            var extraMoves = draft.Changed.Count(other => other != pod && draft.Kept.Contains(terrain.Home[other]) && terrain.Doom[terrain.Home[other]] == 0);
-            var added = draft.Room.TotalOverload - overload;
+            var extraMoves = _draft.Changed.Count(other => other != pod && _draft.Kept.Contains(_terrain.Home[other]) && _terrain.Doom[_terrain.Home[other]] == 0);
+            var added = _draft.Room.TotalOverload - overload;
             score = Math.Max(score, added > 1e-9 ? OverloadScore * (1 + added) : 0) + Math.Min(MostMoveScore, MoveScore * extraMoves);
         }
         else
@@ -168,7 +170,7 @@ internal sealed class Placer
             score = double.MaxValue;
         }
 
-        draft.UndoStep();
+        _draft.UndoStep();
         return score;
     }
 
@@ -176,24 +178,24 @@ internal sealed class Placer
     private bool Try(int pod, int node)
     {
         Work += 4;
-        var slot = terrain.Slots;
-        var (oldNode, oldSlot) = (draft.Timeline.TargetOf(pod), draft.Timeline.SlotOf(pod));
-        while (slot > 1 && terrain.HasRules[pod] && node != terrain.Home[pod] && IsOverQuota(pod, node, slot))
+        var slot = _terrain.Slots;
+        var (oldNode, oldSlot) = (_draft.Timeline.TargetOf(pod), _draft.Timeline.SlotOf(pod));
+        while (slot > 1 && _terrain.HasRules[pod] && node != _terrain.Home[pod] && IsOverQuota(pod, node, slot))
         {
             slot--;
         }
 
-        draft.Timeline.Set(pod, oldNode, oldSlot);
-        draft.Place(pod, node, slot);
+        _draft.Timeline.Set(pod, oldNode, oldSlot);
+        _draft.Place(pod, node, slot);
         return Settle();
     }
 
     private bool IsOverQuota(int pod, int node, int slot)
     {
-        draft.Timeline.Set(pod, node, slot);
-        foreach (var rule in terrain.Problem.Book.RulesOf(pod))
+        _draft.Timeline.Set(pod, node, slot);
+        foreach (var rule in _terrain.Problem.Book.RulesOf(pod))
         {
-            if (rule is QuotaRule && rule.Check(draft.Timeline, terrain.Problem.Fleet.Pods[pod]) is not null)
+            if (rule is QuotaRule && rule.Check(_draft.Timeline, _terrain.Problem.Fleet.Pods[pod]) is not null)
             {
                 return true;
             }
@@ -205,17 +207,17 @@ internal sealed class Placer
     /// <summary>Lower is better: a tight fit on a node that is likely to stay.</summary>
     private double Score(int pod, int node)
     {
-        var size = terrain.SizeOn(pod, node);
-        var excess = draft.Room.FinalExcess(node);
+        var size = _terrain.SizeOn(pod, node);
+        var excess = _draft.Room.FinalExcess(node);
         var (over, left) = (0.0, 0.0);
         for (var resource = 0; resource < size.Length; resource++)
         {
-            var after = (excess[resource] + size[resource]) * terrain.Weights[resource];
-            over += size[resource] > 0 && after > 0 ? Math.Min(after, size[resource] * terrain.Weights[resource]) : 0;
+            var after = (excess[resource] + size[resource]) * _terrain.Weights[resource];
+            over += size[resource] > 0 && after > 0 ? Math.Min(after, size[resource] * _terrain.Weights[resource]) : 0;
             left += after < 0 ? -after : 0;
         }
 
-        return over > 0 ? OverloadScore * (1 + over) : terrain.Doom[node] + (left / (left + 1) * (terrain.Doom[node] > 0 ? 1e-6 : 1));
+        return over > 0 ? OverloadScore * (1 + over) : _terrain.Doom[node] + (left / (left + 1) * (_terrain.Doom[node] > 0 ? 1e-6 : 1));
     }
 
     private double Bulk(ReadOnlySpan<double> size)
@@ -223,7 +225,7 @@ internal sealed class Placer
         var bulk = 0.0;
         for (var resource = 0; resource < size.Length; resource++)
         {
-            bulk += size[resource] * terrain.Weights[resource];
+            bulk += size[resource] * _terrain.Weights[resource];
         }
 
         return bulk;
@@ -231,13 +233,13 @@ internal sealed class Placer
 
     private bool Bring(Companion companion)
     {
-        var (pod, timeline) = (companion.Pod.Index, draft.Timeline);
-        var slot = Math.Min(timeline.SlotOf(timeline.Moves(companion.Leader) ? companion.Leader.Index : pod), terrain.Slots);
-        var node = terrain.IsMovable[pod] && draft.Changed.Count < MostCompanions ? NodeNear(companion) : -1;
+        var (pod, timeline) = (companion.Pod.Index, _draft.Timeline);
+        var slot = Math.Min(timeline.SlotOf(timeline.Moves(companion.Leader) ? companion.Leader.Index : pod), _terrain.Slots);
+        var node = _terrain.IsMovable[pod] && _draft.Changed.Count < MostCompanions ? NodeNear(companion) : -1;
         if (node >= 0)
         {
             Work += 4;
-            draft.Place(pod, node, slot);
+            _draft.Place(pod, node, slot);
         }
 
         return node >= 0;
@@ -248,22 +250,22 @@ internal sealed class Placer
         var pod = companion.Pod.Index;
 
         // A pod that moves already may only need another slot, or to stay; affinity is often to the leader's very node.
-        if (draft.Moved.Contains(pod) && (IsOption(draft.Timeline.TargetOf(pod)) || IsOption(terrain.Home[pod])))
+        if (_draft.Moved.Contains(pod) && (IsOption(_draft.Timeline.TargetOf(pod)) || IsOption(_terrain.Home[pod])))
         {
-            return IsOption(draft.Timeline.TargetOf(pod)) ? draft.Timeline.TargetOf(pod) : terrain.Home[pod];
+            return IsOption(_draft.Timeline.TargetOf(pod)) ? _draft.Timeline.TargetOf(pod) : _terrain.Home[pod];
         }
 
-        if (companion.Rule is AffinityRule && draft.Timeline.TargetOf(companion.Leader.Index) is var beside && IsOption(beside) && Score(pod, beside) < OverloadScore)
+        if (companion.Rule is AffinityRule && _draft.Timeline.TargetOf(companion.Leader.Index) is var beside && IsOption(beside) && Score(pod, beside) < OverloadScore)
         {
             return beside;
         }
 
-        var nodes = terrain.Reach[pod].Nodes;
-        var (best, bestScore, start, seen) = (-1, double.MaxValue, isThorough ? (int)(pod * 7919L % nodes.Length) : dice.Next(nodes.Length), 0);
-        for (; seen < nodes.Length && bestScore >= 1 && (isThorough || seen < 4 * EnoughFits); seen++)
+        var nodes = _terrain.Reach[pod].Nodes;
+        var (best, bestScore, start, seen) = (-1, double.MaxValue, _isThorough ? (int)(pod * 7919L % nodes.Length) : _dice.Next(nodes.Length), 0);
+        for (; seen < nodes.Length && bestScore >= 1 && (_isThorough || seen < 4 * EnoughFits); seen++)
         {
             var node = nodes[Wrap(start + seen, nodes.Length)];
-            if (draft.Kept.Contains(node) && Score(pod, node) is var score && score < bestScore && IsOption(node))
+            if (_draft.Kept.Contains(node) && Score(pod, node) is var score && score < bestScore && IsOption(node))
             {
                 (best, bestScore) = (node, score);
             }
@@ -272,6 +274,6 @@ internal sealed class Placer
         Work += seen / 4;
         return best;
 
-        bool IsOption(int node) => draft.Kept.Contains(node) && terrain.MayEndOn(pod, node) && companion.IsNear(draft.Timeline, terrain.Problem.Fleet.Nodes[node]);
+        bool IsOption(int node) => _draft.Kept.Contains(node) && _terrain.MayEndOn(pod, node) && companion.IsNear(_draft.Timeline, _terrain.Problem.Fleet.Nodes[node]);
     }
 }

@@ -7,83 +7,83 @@ internal sealed class Searcher
 {
     private const double PolishShare = 0.3;
 
-    private readonly Terrain terrain;
-    private readonly Dice dice;
-    private readonly Draft draft;
-    private readonly Placer placer;
-    private readonly Annealer annealer;
-    private readonly Trades trades;
+    private readonly Terrain _terrain;
+    private readonly Dice _dice;
+    private readonly Draft _draft;
+    private readonly Placer _placer;
+    private readonly Annealer _annealer;
+    private readonly Trades _trades;
 
     public Searcher(Terrain terrain, Dice dice)
     {
-        this.terrain = terrain;
-        this.dice = dice;
-        draft = new Draft(terrain);
-        placer = new Placer(terrain, draft, dice);
-        annealer = new Annealer(terrain, draft, placer, dice);
-        trades = new Trades(terrain, draft, dice);
+        _terrain = terrain;
+        _dice = dice;
+        _draft = new Draft(terrain);
+        _placer = new Placer(terrain, _draft, dice);
+        _annealer = new Annealer(terrain, _draft, _placer, dice);
+        _trades = new Trades(terrain, _draft, dice);
     }
 
-    public long Work => placer.Work;
+    public long Work => _placer.Work;
 
     /// <summary>Empties one node after another, the dearest for its worth first, with no pod moved to make room.</summary>
     public Solution Drain(Budget budget)
     {
-        foreach (var node in terrain.Candidates.TakeWhile(_ => !budget.IsOver).Where(node => trades.LeavesRoom(new([node], []))))
+        foreach (var node in _terrain.Candidates.TakeWhile(_ => !budget.IsOver).Where(node => _trades.LeavesRoom(new([node], []))))
         {
-            draft.Toggle(node);
-            if (placer.Empty(node, mayOverload: false) && draft.Gain > 0)
+            _draft.Toggle(node);
+            if (_placer.Empty(node, mayOverload: false) && _draft.Gain > 0)
             {
-                draft.Checkpoint();
+                _draft.Checkpoint();
             }
 
-            draft.Rollback();
+            _draft.Rollback();
         }
 
-        return new Solution(terrain.Problem, draft.Timeline);
+        return new Solution(_terrain.Problem, _draft.Timeline);
     }
 
     /// <param name="effort">The work that one attempt gets.</param>
     public Solution Improve(Solution start, long work, long effort, Budget budget)
     {
-        draft.Load(start);
-        var (end, polishing, trading) = (placer.Work + work, 0L, 0L);
-        while (placer.Work < end && !budget.IsOver)
+        _draft.Load(start);
+        var (end, polishing, trading) = (_placer.Work + work, 0L, 0L);
+        while (_placer.Work < end && !budget.IsOver)
         {
-            var before = placer.Work++;
+            var before = _placer.Work++;
             if (polishing < PolishShare * (polishing + trading))
             {
-                var hasMerged = dice.Next(4) == 0 && placer.MergeSlots();
-                annealer.Run(effort, isPolish: !hasMerged, budget);
-                polishing += placer.Work - before;
+                var hasMerged = _dice.Next(4) == 0 && _placer.MergeSlots();
+                _annealer.Run(effort, isPolish: !hasMerged, budget);
+                polishing += _placer.Work - before;
             }
             else
             {
                 Attempt(effort, budget);
-                trading += placer.Work - before;
+                trading += _placer.Work - before;
             }
         }
 
-        return new Solution(terrain.Problem, draft.Timeline);
+        return new Solution(_terrain.Problem, _draft.Timeline);
     }
 
     private void Attempt(long effort, Budget budget)
     {
         var work = 0L;
-        var trade = trades.Draw(ref work);
-        placer.Work += work;
+        var trade = _trades.Draw(ref work);
+        _placer.Work += work;
         if (trade is null)
         {
             return;
         }
 
-        Array.ForEach([.. trade.Restore, .. trade.Release], draft.Toggle);
-        Array.ForEach(trade.Restore, placer.Refill);
-        if (Array.TrueForAll(trade.Release, node => placer.Empty(node, mayOverload: true)))
+        Array.ForEach([.. trade.Restore, .. trade.Release], _draft.Toggle);
+        Array.ForEach(trade.Restore, _placer.Refill);
+        if (Array.TrueForAll(trade.Release, node => _placer.Empty(node, mayOverload: true)))
         {
-            annealer.Run(effort, isPolish: false, budget);
+            _annealer.Run(effort, isPolish: false, budget);
         }
 
-        draft.Rollback();
+        _draft.Rollback();
     }
 }

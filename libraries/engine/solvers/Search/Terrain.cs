@@ -10,9 +10,9 @@ internal sealed class Terrain
     private const int UsualSlots = 4;
     private const int MostSlots = 64;
 
-    private readonly double[] sizes;
-    private readonly int[] firstSize;
-    private readonly bool[] variesByCluster;
+    private readonly double[] _sizes;
+    private readonly int[] _firstSize;
+    private readonly bool[] _variesByCluster;
 
     public Terrain(Problem problem, LowerBounds bounds)
     {
@@ -26,20 +26,20 @@ internal sealed class Terrain
         Array.ForEach(problem.Movable, pod => IsMovable[pod.Index] = true);
         HasRules = [.. fleet.Pods.Select(pod => problem.Book.RulesOf(pod.Index).Length > 0)];
         Price = [.. fleet.Nodes.Select(problem.PriceOf)];
-        firstSize = new int[fleet.Pods.Count];
-        variesByCluster = new bool[fleet.Pods.Count];
+        _firstSize = new int[fleet.Pods.Count];
+        _variesByCluster = new bool[fleet.Pods.Count];
         List<double> flat = [];
         foreach (var pod in fleet.Pods.Where(pod => pod.CanMove))
         {
-            firstSize[pod.Index] = flat.Count;
-            variesByCluster[pod.Index] = pod.Replacements.Any(copy => !copy.Size.SequenceEqual(pod.Replacements[0].Size));
-            foreach (var copy in pod.Replacements.Take(variesByCluster[pod.Index] ? int.MaxValue : 1).Prepend(pod.Running))
+            _firstSize[pod.Index] = flat.Count;
+            _variesByCluster[pod.Index] = pod.Replacements.Any(copy => !copy.Size.SequenceEqual(pod.Replacements[0].Size));
+            foreach (var copy in pod.Replacements.Take(_variesByCluster[pod.Index] ? int.MaxValue : 1).Prepend(pod.Running))
             {
                 flat.AddRange(problem.Scarce.Select(resource => (double)copy.Size[resource]));
             }
         }
 
-        sizes = [.. flat];
+        _sizes = [.. flat];
         Weights = [.. problem.Scarce.Select(resource => 1 / problem.Movable.Select(pod => (double)pod.Running.Size[resource]).Where(size => size > 0).DefaultIfEmpty(1).Average())];
         Slots = Math.Min(problem.MaxSlots, Math.Clamp(problem.Book.Rules.OfType<QuotaRule>().Select(SlotsFor).DefaultIfEmpty().Max(), UsualSlots, MostSlots));
 
@@ -92,7 +92,7 @@ internal sealed class Terrain
 
     /// <summary>What the pod takes on a node: its own size at home, its replacement's elsewhere.</summary>
     public ReadOnlySpan<double> SizeOn(int pod, int node) =>
-        sizes.AsSpan(firstSize[pod] + (Width * (node == Home[pod] ? 0 : variesByCluster[pod] ? 1 + ReplacementIndex(pod, node) : 1)), Width);
+        _sizes.AsSpan(_firstSize[pod] + (Width * (node == Home[pod] ? 0 : _variesByCluster[pod] ? 1 + ReplacementIndex(pod, node) : 1)), Width);
 
     public bool MayEndOn(int pod, int node) => node == Home[pod] || Reach[pod].Allows(node);
 

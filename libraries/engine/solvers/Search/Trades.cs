@@ -9,22 +9,22 @@ internal sealed class Trades(Terrain terrain, Draft draft, Dice dice)
     private const int MostDraws = 400;
     private const int Rivals = 6;
 
-    private readonly List<int> kept = [];
-    private readonly List<int> released = [];
+    private readonly List<int> _kept = [];
+    private readonly List<int> _released = [];
 
     /// <summary>Null if none turned up.</summary>
     public Trade? Draw(ref long work)
     {
-        kept.Clear();
-        released.Clear();
-        Array.ForEach(terrain.Candidates, node => (draft.Kept.Contains(node) ? kept : released).Add(node));
-        released.Reverse();
+        _kept.Clear();
+        _released.Clear();
+        Array.ForEach(terrain.Candidates, node => (draft.Kept.Contains(node) ? _kept : _released).Add(node));
+        _released.Reverse();
         work += terrain.Candidates.Length / 4;
         var (best, bestMerit, found) = (default(Trade), double.MinValue, 0);
-        var restores = Math.Min(released.Count, dice.Next(8) switch { < 3 => 0, < 7 => 1, _ => 2 });
-        for (var draw = 0; draw < MostDraws && found < Rivals && kept.Count > 0; draw++, work += 8)
+        var restores = Math.Min(_released.Count, dice.Next(8) switch { < 3 => 0, < 7 => 1, _ => 2 });
+        for (var draw = 0; draw < MostDraws && found < Rivals && _kept.Count > 0; draw++, work += 8)
         {
-            var trade = new Trade(Pick(kept, restores > 0 && dice.Next(4) == 0 ? 2 : 1), Pick(released, restores));
+            var trade = new Trade(Pick(_kept, restores > 0 && dice.Next(4) == 0 ? 2 : 1), Pick(_released, restores));
             if (Merit(trade) is { } merit)
             {
                 (best, bestMerit, found) = merit > bestMerit ? (trade, merit, found + 1) : (best, bestMerit, found + 1);

@@ -1,0 +1,54 @@
+using Restow.Contracts.Plans;
+using Restow.Engine.Tests.Scenes;
+using Restow.Rules;
+using Restow.Solvers;
+using Restow.Solvers.Bounds;
+using Restow.Solvers.Exact;
+using Restow.Solvers.Problems;
+
+namespace Restow.Engine.Tests.Solvers;
+
+public sealed class BruteForceTests
+{
+    private const int Fleets = 240;
+
+    [Fact]
+    public void The_exact_model_alone_finds_the_best_plan_and_no_bound_is_above_it()
+    {
+        var (moving, inSeveralSlots) = (0, 0);
+        for (var seed = 0; seed < Fleets; seed++)
+        {
+            var (scene, options) = RandomScenes.Draw(seed, nodes: 4, pods: 5);
+            var problem = new Problem(new RuleBook(scene.Facts, options));
+            var truth = new BruteForce(problem.Book, problem.Alpha);
+            var budget = new Budget(options, TestContext.Current.CancellationToken);
+            var bounds = new LowerBounds(problem, budget);
+
+            var (solution, optimal) = new ExactSearch(problem, bounds).Run(Solution.WithoutMoves(problem), budget);
+
+            Assert.Equal((seed, ""), (seed, string.Join('\n', Verifier.Check(problem.Book, solution.ToSteps()))));
+            Assert.Equal((seed, true, truth.Best), (seed, optimal, (Math.Round(solution.Objective, 9), solution.Moves, solution.Slots)));
+            Assert.True(bounds.Cost <= truth.LeastCost + 1e-9 && bounds.Objective <= truth.Best.Objective + 1e-9, $"Seed {seed} has a bound above its best plan.");
+            (moving, inSeveralSlots) = (moving + Math.Sign(solution.Moves), inSeveralSlots + (solution.Slots > 1 ? 1 : 0));
+        }
+
+        Assert.True(moving > Fleets / 4 && inSeveralSlots > Fleets / 50, $"Only {moving} fleets need a move and {inSeveralSlots} several slots.");
+    }
+
+    [Theory]
+    [InlineData(SolverKind.Auto)]
+    [InlineData(SolverKind.Ilp)]
+    public void A_tiny_fleet_gets_its_best_plan_with_a_proof(SolverKind solver)
+    {
+        for (var seed = Fleets; seed < Fleets * 5 / 4; seed++)
+        {
+            var (scene, options) = RandomScenes.Draw(seed, nodes: 5, pods: 4);
+            var book = new RuleBook(scene.Facts, options);
+
+            var plan = scene.Plan(options with { Solver = solver });
+
+            var found = (plan.Solver.Objective, plan.Slots.Sum(slot => slot.Moves.Count), plan.Slots.Count);
+            Assert.Equal((seed, true, new BruteForce(book, new Problem(book).Alpha).Best), (seed, plan.Solver.Optimal, found));
+        }
+    }
+}
