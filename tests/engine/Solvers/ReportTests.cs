@@ -1,6 +1,7 @@
 using Restow.Contracts.Facts;
 using Restow.Contracts.Plans;
 using Restow.Engine.Tests.Scenes;
+using Restow.Rules.Mobility;
 
 namespace Restow.Engine.Tests.Solvers;
 
@@ -104,6 +105,16 @@ public sealed class ReportTests
         _scene.Main.App("cart", 1, "dear").Cordon("dear", Guid.NewGuid());
 
         Assert.Equal("OtherPlan", Reason().Code);
+    }
+
+    [Fact]
+    public void A_hold_by_the_caller_keeps_a_pod_or_a_node_in_the_callers_words()
+    {
+        _scene.Main.App("cart", 1, "dear").Change<PodFact>("cart-0", pod => Holds.On(pod, "CoolDown", "moved an hour ago"));
+        Assert.Equal(new KeptReason("CoolDown", "shop/cart-0 moved an hour ago", "shop/cart"), Reason());
+
+        _scene.Main.Change<NodeFact>("dear", node => Holds.On(node, "OutOfScope", "is outside the policy"));
+        Assert.Equal(new KeptReason("OutOfScope", "dear is outside the policy"), Reason());
     }
 
     [Theory]

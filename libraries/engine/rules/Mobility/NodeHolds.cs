@@ -29,5 +29,6 @@ internal static class NodeHolds
         node.IsGivenUp ? new("AlreadyReleased", $"{node} was released by an earlier plan")
         : node.IsInOtherPlan ? new("OtherPlan", $"{node} is cordoned by another plan")
         : OptOuts.Of(node.Fact) is { } mark ? new("NodeOptOut", $"{node} opts out with {mark}")
+        : Holds.Of(node.Fact) is { } hold ? hold with { Message = $"{node} {hold.Message}" }
         : null;
 }

@@ -24,6 +24,7 @@ internal sealed class Pins(Fleet fleet, Workloads workloads)
 
         return AnnotationProblems.Of(pod, workloads)
             ?? (OptOuts.Of(pod, fleet.Now) is { } mark ? new Fault("OptOut", $"opts out with {mark}") : null)
+            ?? Holds.Of(pod.Fact)
             ?? OfStrategy(deployment.Fact)
             ?? ShapePins.Of(pod.Fact.Shape, deployment)
             ?? OfBudgets(pod)
