@@ -3,9 +3,9 @@ namespace Restow.Contracts.Api;
 /// <param name="Name">As the audit log and <c>requestedBy</c> spell it.</param>
 /// <param name="Roles">A token has one. A person who signs in by OIDC may have several, or none.</param>
 /// <param name="SelfApproval">The installation lets people approve the plans that they asked for.</param>
-public sealed record Caller(string Name, IReadOnlyList<Role> Roles, IReadOnlyList<Permission> Permissions, bool SelfApproval);
+public sealed record Caller(string Name, IReadOnlyList<Role> Roles, IReadOnlyList<Right> Permissions, bool SelfApproval);
 
-public enum Permission
+public enum Right
 {
     Read,
 
