@@ -1,0 +1,150 @@
+using Restow.Contracts.Messages;
+using Restow.Platform.Tests.Support;
+using Restow.Simulator;
+
+namespace Restow.Platform.Tests.Faults;
+
+/// <summary>Where in a step the services die.</summary>
+internal enum CrashMoment
+{
+    /// <summary>The saga has committed the step, and its command has not left.</summary>
+    BeforeCommand,
+    BeforeWrite,
+    AfterWrite,
+
+    /// <summary>The work is done, and the saga has not heard.</summary>
+    BeforeReport,
+}
+
+/// <summary>
+/// The faults of one run. The seed decides which they are and at which message or write they fall; threads decide
+/// the rest, so a seed repeats its faults but not its exact order of events.
+/// </summary>
+internal sealed class Chaos
+{
+    private static readonly string[] Steps = ["Review", .. Enum.GetNames<StepKind>()];
+
+    private readonly Lock _lock = new();
+    private readonly TestPlatform _platform;
+    private readonly Random _random;
+    private readonly Dictionary<int, string> _stepNames = [];
+    private readonly List<(int AtWrite, UpheavalKind Kind)> _upheavals;
+    private readonly List<(string Step, CrashMoment Moment)> _crashes = [];
+    private string _step = "";
+    private int _writes;
+    private bool _calm;
+
+    public Chaos(TestPlatform platform, Random random, int seed)
+    {
+        (_platform, _random) = (platform, random);
+        Upheaval = new Upheaval(platform.Fleet, random, platform.Log.Write);
+        _upheavals = [.. Enumerable.Range(0, random.Next(1, 4)).Select(_ => (random.Next(1, 50), (UpheavalKind)random.Next(Enum.GetValues<UpheavalKind>().Length)))];
+
+        // Consecutive seeds walk through every step and moment.
+        var crash = (Step: Steps[seed % Steps.Length], Moment: (CrashMoment)(seed / Steps.Length % 4));
+        _crashes.Add(crash.Step == "Review" && crash.Moment is CrashMoment.BeforeWrite or CrashMoment.AfterWrite ? (crash.Step, CrashMoment.BeforeReport) : crash);
+        _crashes.Add((Steps[random.Next(Steps.Length)], (CrashMoment)random.Next(4)));
+        if (crash.Step is nameof(StepKind.Inspect) or nameof(StepKind.Undo))
+        {
+            // These two steps come only when a slot is given up.
+            _upheavals.Add((0, UpheavalKind.Rollout));
+        }
+
+        platform.Bus.Deliveries = Deliveries;
+        foreach (var cluster in platform.Fleet.Clusters)
+        {
+            cluster.Faults.BeforeRequest = request => Task.FromResult(Answer(request, CrashMoment.BeforeWrite));
+            cluster.Faults.AfterRequest = request => Task.FromResult(Answer(request, CrashMoment.AfterWrite));
+        }
+    }
+
+    public Upheaval Upheaval { get; }
+
+    /// <summary>The services are dead to the world: nothing that they send or request gets through.</summary>
+    public bool HasCrashed { get; private set; }
+
+    public async Task RestartAsync()
+    {
+        await _platform.StopAsync();
+        HasCrashed = false;
+        await _platform.ResumeAsync();
+    }
+
+    public void Calm()
+    {
+        lock (_lock)
+        {
+            _calm = true;
+        }
+    }
+
+    private TimeSpan[] Deliveries(object message)
+    {
+        lock (_lock)
+        {
+            switch (message)
+            {
+                case StepCommand command when _stepNames.TryAdd(command.Step, $"{command.Kind}"):
+                    CrashIfDue(_step = $"{command.Kind}", CrashMoment.BeforeCommand);
+                    break;
+                case ReviewRequest request when _stepNames.TryAdd(request.Step, "Review"):
+                    CrashIfDue(_step = "Review", CrashMoment.BeforeCommand);
+                    break;
+                case StepReport { Status: StepStatus.Done or StepStatus.Failed } report:
+                    CrashIfDue(_stepNames[report.Step], CrashMoment.BeforeReport);
+                    break;
+                case ReviewReport:
+                    CrashIfDue("Review", CrashMoment.BeforeReport);
+                    break;
+            }
+
+            TimeSpan Late(int atMost) => TimeSpan.FromMilliseconds(_random.Next(1, atMost));
+            return HasCrashed ? [] : _random.Next(100) switch
+            {
+                < 8 => [],
+                < 16 => [TimeSpan.Zero, TimeSpan.Zero],
+                < 26 => [TimeSpan.Zero, Late(2500)],
+                < 38 => [Late(400)],
+                _ => [TimeSpan.Zero],
+            };
+        }
+    }
+
+    private ApiFailure? Answer(ApiRequest request, CrashMoment moment)
+    {
+        lock (_lock)
+        {
+            var isWork = request.Mutates && request.Kind != "Lease";
+            if (!HasCrashed && request.Mutates && (isWork ? _random.Next(2) == 0 : _step == nameof(StepKind.Inspect)))
+            {
+                CrashIfDue(_step, moment);
+            }
+
+            if (isWork && !_calm && !HasCrashed)
+            {
+                // Each write counts twice, so that an upheaval can fall just before it or just after.
+                _writes++;
+                bool IsDue((int AtWrite, UpheavalKind Kind) upheaval) => upheaval.AtWrite == 0 ? request.Verb == "create" : _writes >= upheaval.AtWrite * 2 - (upheaval.AtWrite % 2);
+                _upheavals.FindAll(IsDue).ForEach(upheaval => Upheaval.Strike(upheaval.Kind, request));
+                _upheavals.RemoveAll(IsDue);
+            }
+
+            return HasCrashed ? ApiFailure.DroppedConnection : _random.Next(100) switch
+            {
+                0 or 1 => ApiFailure.ServerError,
+                2 => ApiFailure.DroppedConnection,
+                3 when moment == CrashMoment.BeforeWrite => ApiFailure.TooManyRequests(retryAfterSeconds: 0),
+                _ => null,
+            };
+        }
+    }
+
+    private void CrashIfDue(string step, CrashMoment moment)
+    {
+        if (!_calm && !HasCrashed && _crashes.Remove((step, moment)))
+        {
+            _platform.Log.Write($"Crash in {step}, {moment}");
+            HasCrashed = true;
+        }
+    }
+}

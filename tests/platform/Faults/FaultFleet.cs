@@ -1,0 +1,53 @@
+using Restow.Platform.Tests.Support;
+using Restow.Simulator;
+
+namespace Restow.Platform.Tests.Faults;
+
+/// <summary>Two clusters with replicated, portable and latency-bound workloads, and a corner that needs a second slot.</summary>
+internal static class FaultFleet
+{
+    public static ClusterBuilder[] Draw(Random random)
+    {
+        ClusterBuilder[] clusters = [new("eu", "r0"), new("us", "r1")];
+        string[] nodes = ["cheap-1", "cheap-2", "dear-1", "dear-2"];
+        foreach (var cluster in clusters)
+        {
+            // Room is short in us, so that some of its pods have to leave for eu.
+            var size = cluster.Name == "eu" ? 16 : 5;
+            cluster.Stay(nodes[0], cpu: size);
+            cluster.Stay(nodes[1], cpu: size);
+            cluster.Node(nodes[2], price: 5, cpu: 16);
+            cluster.Node(nodes[3], price: 4, cpu: 16);
+            for (var number = 0; number < 2; number++)
+            {
+                var name = $"{cluster.Name}-local{number}";
+                cluster.Deployment(name, [nodes[2 + number], .. random.GetItems(nodes, random.Next(3))], new() { Cpu = 0.5 });
+                cluster.Budget(name, """{"minAvailable":1}""");
+            }
+        }
+
+        foreach (var (name, bound) in new[] { ("web", "cache=10ms"), ("cache", null), ("jobs", null) })
+        {
+            var options = new WorkloadOptions { Cpu = 2, Portable = true, MaxLatency = bound };
+            clusters[0].Deployment(name, name == "jobs" ? random.GetItems(nodes[2..], random.Next(2)) : [], options);
+            clusters[1].Deployment(name, random.GetItems(nodes[2..], name == "cache" ? 1 : random.Next(1, 3)), options);
+        }
+
+        if (random.Next(2) == 0)
+        {
+            AddSecondSlot(clusters[0]);
+        }
+
+        return clusters;
+    }
+
+    // Only roomy has the memory for big, and only once small has left it.
+    private static void AddSecondSlot(ClusterBuilder cluster)
+    {
+        cluster.Node("roomy", price: 1, cpu: 3, memoryGi: 128);
+        cluster.Pod("roomy-anchor", "roomy");
+        cluster.Deployment("small", ["roomy"], new() { Cpu = 1.5 });
+        cluster.Node("dear-3", price: 6, cpu: 2, memoryGi: 128);
+        cluster.Deployment("big", ["dear-3"], new() { Cpu = 2, MemoryMi = 100_000 });
+    }
+}

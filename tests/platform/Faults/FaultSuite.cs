@@ -1,0 +1,83 @@
+using System.Globalization;
+using Restow.Contracts.Api;
+using Restow.Contracts.Plans;
+using Restow.Planner.Plans;
+using Restow.Platform.Tests.Support;
+using Restow.Simulator;
+using Restow.Simulator.Objects;
+using Restow.Store.Audit;
+using Restow.Testing;
+
+namespace Restow.Platform.Tests.Faults;
+
+/// <summary>Whole runs under seeded faults. RESTOW_TEST_FAULT_SEEDS=1-216 takes a range in place of the quick part.</summary>
+public sealed class FaultSuite
+{
+    private static readonly TestSetup Setup = new()
+    {
+        Simulator = new() { StartDelay = TimeSpan.FromMilliseconds(120), StopDelay = TimeSpan.FromMilliseconds(20), RetryDelay = TimeSpan.FromMilliseconds(50) },
+        Agent = agent => agent with { SiblingTimeout = TimeSpan.FromSeconds(2), WatchSilence = TimeSpan.FromSeconds(5) },
+        Executor = executor => executor with { ReadyTimeout = TimeSpan.FromSeconds(8) },
+    };
+
+    public static TheoryData<int> Seeds()
+    {
+        var range = (Environment.GetEnvironmentVariable("RESTOW_TEST_FAULT_SEEDS") ?? "10-27").Split('-').Select(end => int.Parse(end, CultureInfo.InvariantCulture)).ToList();
+        return [.. Enumerable.Range(range[0], range[^1] - range[0] + 1)];
+    }
+
+    [Theory]
+    [MemberData(nameof(Seeds))]
+    public async Task A_plan_ends_with_no_dip_no_leftover_the_right_replicas_and_a_full_audit_trail(int seed)
+    {
+        var random = new Random(seed);
+        await using var platform = await TestPlatform.StartAsync(FaultFleet.Draw(random), Setup);
+        var plan = await platform.ProposeAsync(new PlanningOptions { TimeLimitSeconds = 1, Seed = seed });
+        var chaos = new Chaos(platform, random, seed);
+        var abortIn = random.Next(10) == 0 ? (string[])["surging", "committing"] : [];
+        await platform.ActAsync(plan, PlanAction.Approve);
+
+        await Eventually.HoldsAsync(async () =>
+        {
+            await (chaos.HasCrashed ? chaos.RestartAsync() : Task.CompletedTask);
+            plan = (await platform.Services.Plans.FindAsync(plan.Id, TestPlatform.Cancellation))!;
+            if (abortIn.Contains(plan.Run?.Phase))
+            {
+                await platform.Services.Plans.ActAsync(plan.Id, PlanAction.Abort, "approver", comment: null, TestPlatform.Cancellation);
+            }
+
+            return plan.Run?.EndedAt is not null;
+        });
+        chaos.Calm();
+        await chaos.Upheaval.WhenHealedAsync();
+        await platform.Fleet.AssertCleanAsync([.. Released(platform.Fleet, plan)]);
+        Assert.All(platform.Fleet.ReplicaTotals(), total => Assert.InRange(total.Value, chaos.Upheaval.Totals[total.Key].AtLeast, chaos.Upheaval.Totals[total.Key].AtMost));
+        await AssertAuditedAsync(platform, plan);
+        platform.Log.Write(
+            $"Seed {seed}: {plan.State}, {plan.Plan!.Slots.Count} slots, {plan.Run!.Moves.Count(move => move.State == MoveState.Moved)} of {plan.Run.Moves.Count} moved, "
+            + $"{platform.Fleet.Dips.Count(dip => dip.Cause == DipCause.ClientAfterFault)} dips after a fault.");
+    }
+
+    private static IEnumerable<string> Released(SimulatedFleet fleet, PlanResource plan) =>
+        plan.Releases.Where(release => fleet[release.Cluster].Find(Kinds.Node, "", release.Node) is not null).Select(release => $"{release.Cluster}/{release.Node}");
+
+    /// <summary>The log is held against the clusters' own record of requests.</summary>
+    private static async Task AssertAuditedAsync(TestPlatform platform, PlanResource plan)
+    {
+        var audit = await platform.AuditAsync(plan);
+        IEnumerable<string> Subjects(params string[] actions) => audit.Where(entry => actions.Contains(entry.Action)).Select(entry => $"{entry.Cluster}/{entry.Subject}").Order();
+
+        Assert.True((await platform.Database.ReadAsync(db => AuditChain.VerifyAsync(db, TestPlatform.Cancellation))).Intact);
+        Assert.Single(audit, entry => entry.Action == $"plan.{plan.State.ToString().ToLowerInvariant()}");
+        Assert.All(platform.Fleet.PodsCreated(), pod => Assert.Single(audit, entry => entry.Action == "pod.surged" && entry.Detail!.Contains(pod.Name, StringComparison.Ordinal)));
+        Assert.Equal(plan.Run!.Moves.Where(move => move.State == MoveState.Moved).Select(move => $"{move.Move.From.Cluster}/{move.Move.Pod}").Order(), Subjects("pod.moved"));
+        Assert.All(plan.Run.Moves, move => Assert.True(move.State is MoveState.Moved or MoveState.Dropped or MoveState.Undone, $"{move}"));
+        Assert.All(plan.Run.Moves.Where(move => move.State == MoveState.Moved), move =>
+            Assert.NotEqual(true, platform.Fleet[move.Move.From.Cluster].Find(Kinds.Pod, move.Move.Namespace, move.Move.Pod)?.Active));
+
+        var cordoned = platform.Fleet.Clusters.SelectMany(cluster => cluster.Mutations)
+            .Where(logged => logged.Succeeded && logged.Request.Body.Flag("spec", "unschedulable") && platform.Fleet[logged.Request.Cluster].Find(Kinds.Node, "", logged.Request.Name) is not null);
+        Assert.Subset(Subjects("node.cordoned").ToHashSet(), cordoned.Select(logged => $"{logged.Request.Cluster}/{logged.Request.Name}").ToHashSet());
+        Assert.Equal(Subjects("node.cordoned"), Subjects("node.released", "node.uncordoned"));
+    }
+}

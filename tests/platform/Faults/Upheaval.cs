@@ -1,0 +1,85 @@
+using System.Collections.Concurrent;
+using Restow.Simulator;
+using Restow.Simulator.Objects;
+
+namespace Restow.Platform.Tests.Faults;
+
+internal enum UpheavalKind
+{
+    ExpireWatches,
+    SilenceWatches,
+    LagController,
+    Rollout,
+    ScaleUp,
+    ScaleDown,
+    LoseNode,
+    Evict,
+    FailProbe,
+    BreakNode,
+}
+
+/// <summary>What happens to the clusters during a run, and what that does to the replicas that should be there at its end.</summary>
+internal sealed class Upheaval(SimulatedFleet fleet, Random random, Action<string> log)
+{
+    private readonly ConcurrentQueue<Task> _healing = [];
+
+    public Dictionary<string, (int AtLeast, int AtMost)> Totals { get; } = fleet.Clusters.SelectMany(cluster => cluster.Deployments)
+        .GroupBy(deployment => deployment.Name).ToDictionary(group => group.Key, group => (group.Sum(each => each.Replicas), group.Sum(each => each.Replicas)));
+
+    /// <summary>Aims at what the request is about, where that can be told, as that is where races are.</summary>
+    public void Strike(UpheavalKind kind, ApiRequest near)
+    {
+        var cluster = random.Next(4) == 0 ? Any(fleet.Clusters) : fleet[near.Cluster];
+        var deployment = cluster.Deployments.FirstOrDefault(each => near.Name.StartsWith(each.Name, StringComparison.Ordinal)) ?? Any(cluster.Deployments);
+        var pod = cluster.Pods.Where(each => each.Serving && each.Labels["app"] == deployment.Name).ToList() is [_, ..] pods ? Any(pods) : Any(cluster.Pods);
+        var faults = cluster.Faults;
+        log($"{kind} in {cluster.Name} on {deployment.Name} or {pod.Name}, at {near.Verb} {near.Key}");
+        switch (kind)
+        {
+            case UpheavalKind.ExpireWatches:
+                faults.ExpireWatches(asStatus: random.Next(2) == 0);
+                break;
+            case UpheavalKind.SilenceWatches:
+                faults.SilenceWatches();
+                break;
+            case UpheavalKind.LagController:
+                faults.LagReplicaSetController(TimeSpan.FromMilliseconds(random.Next(150)), TimeSpan.FromMilliseconds(random.Next(150)));
+                break;
+            case UpheavalKind.Rollout:
+                faults.StartRollout(deployment.Namespace, deployment.Name);
+                break;
+            case UpheavalKind.ScaleUp or UpheavalKind.ScaleDown:
+                Scale(cluster, deployment, kind == UpheavalKind.ScaleUp ? 1 : -1);
+                break;
+            case UpheavalKind.LoseNode:
+                faults.LoseNode(pod.NodeName ?? "");
+                break;
+            case UpheavalKind.Evict:
+                faults.Evict(pod.Namespace, pod.Name);
+                break;
+            case UpheavalKind.FailProbe:
+                faults.SetReady(pod.Namespace, pod.Name, ready: false);
+                Heal(() => faults.SetReady(pod.Namespace, pod.Name, ready: true));
+                break;
+            case UpheavalKind.BreakNode:
+                faults.BreakNode("cheap-1", StartFailure.CrashLoopBackOff);
+                break;
+        }
+    }
+
+    public Task WhenHealedAsync() => Task.WhenAll(_healing);
+
+    private void Scale(SimulatedCluster cluster, KubeObject deployment, int by)
+    {
+        // A count that is set below one that Restow has just raised looks like a reset, and Restow then leaves the source as it is.
+        var inTransit = fleet.Clusters.SelectMany(each => each.Pods).Count(pod => pod.Labels["app"] == deployment.Name && pod.Annotations.ContainsKey("restow.io/held"))
+            + fleet.Clusters.SelectMany(each => each.Deployments).Where(each => each.Name == deployment.Name).SelectMany(each => each.Labels.Values).Count(value => value.StartsWith("Arrived", StringComparison.Ordinal));
+        var change = cluster.Faults.ScaleBy(deployment.Namespace, deployment.Name, by);
+        var (atLeast, atMost) = Totals[deployment.Name];
+        Totals[deployment.Name] = (atLeast + change, atMost + change + (change < 0 && inTransit > 0 ? 1 : 0));
+    }
+
+    private void Heal(Action heal) => _healing.Enqueue(Task.Delay(random.Next(20, 800)).ContinueWith(_ => heal(), TaskScheduler.Default));
+
+    private T Any<T>(IReadOnlyList<T> items) => items[random.Next(items.Count)];
+}

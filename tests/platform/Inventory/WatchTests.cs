@@ -1,0 +1,126 @@
+using System.Text.Json;
+using Restow.Agent;
+using Restow.Agent.Inventory;
+using Restow.Contracts;
+using Restow.Contracts.Facts;
+using Restow.Contracts.Messages;
+using Restow.Platform.Tests.Agents;
+using Restow.Platform.Tests.Support;
+using Restow.Simulator;
+using Restow.Simulator.Objects;
+using Restow.Testing;
+
+namespace Restow.Platform.Tests.Inventory;
+
+public sealed class WatchTests : IAsyncDisposable
+{
+    private readonly TempFolder _folder = new();
+    private SimulatedFleet? _fleet;
+
+    private ClusterFaults Faults => _fleet!["eu"].Faults;
+
+    [Theory]
+    [InlineData(false, false)]
+    [InlineData(true, false)]
+    [InlineData(true, true)]
+    public async Task The_view_catches_up_on_what_happened_while_a_watch_was_down(bool expired, bool asStatus)
+    {
+        await using var agent = await StartAsync(Fleets.OneCluster());
+        var (reconnects, mayReconnect) = (0, new TaskCompletionSource());
+        Faults.BeforeRequest = async request =>
+        {
+            Interlocked.Add(ref reconnects, request.Kind == Kinds.Node ? 1 : 0);
+            await mayReconnect.Task;
+            return null;
+        };
+        await Eventually.HoldsAsync(() =>
+        {
+            Faults.CloseWatches();
+            return reconnects > 0;
+        });
+
+        Faults.Delete(Kinds.Node, "", "dear-1");
+        if (expired)
+        {
+            Faults.ExpireWatches(asStatus);
+        }
+
+        mayReconnect.SetResult();
+        await Eventually.HoldsAsync(() => agent.View.TryFindNode("eu", "dear-1", out var node) && node is null);
+    }
+
+    [Fact]
+    public async Task A_watch_that_has_gone_silent_is_opened_again()
+    {
+        await using var agent = await StartAsync(Fleets.OneCluster(), settings => settings with { WatchSilence = TimeSpan.FromSeconds(2) });
+        await Eventually.HoldsAsync(() => agent.Sent.OfType<InventoryDelta>().Any());
+
+        Faults.SilenceWatches();
+        Faults.Delete(Kinds.Node, "", "dear-1");
+
+        await Eventually.HoldsAsync(() => agent.View.TryFindNode("eu", "dear-1", out var node) && node is null);
+    }
+
+    [Fact]
+    public async Task A_large_cluster_is_listed_in_pages_and_sent_in_bounded_chunks()
+    {
+        var cluster = Fleets.OneCluster();
+        cluster.Node("huge", cpu: 2000);
+        cluster.Deployment("many", [.. Enumerable.Repeat("huge", 1200)]);
+
+        await using var agent = await StartAsync(cluster);
+
+        var chunks = agent.Sent.OfType<InventoryChunk>().ToList();
+        Assert.True(chunks.Count > 1);
+        Assert.All(chunks, chunk => Assert.InRange(JsonSerializer.SerializeToUtf8Bytes(chunk, RestowJson.Options).Length, 0, InventoryReporter.MaxChunkBytes * 1.01));
+        Assert.Equal(1205, agent.View.Clusters()[0].Facts.Facts.OfType<PodFact>().Count());
+    }
+
+    [Fact]
+    public async Task A_cluster_with_one_kind_unreadable_is_not_reported_until_it_is_whole_again()
+    {
+        await using var agent = await StartAsync(Fleets.OneCluster());
+        var refusals = 0;
+        Faults.BeforeRequest = request => Task.FromResult(request.Kind == Kinds.Pod && Interlocked.Increment(ref refusals) > 0 ? new ApiFailure(403, "Forbidden", "no") : null);
+        Faults.CloseWatches();
+        await Eventually.HoldsAsync(() => refusals > 3);
+
+        Faults.Delete(Kinds.Node, "", "dear-1");
+        await Eventually.HoldsAsync(() => refusals > 8);
+        Assert.True(agent.View.TryFindNode("eu", "dear-1", out var before) && before is not null);
+
+        Faults.BeforeRequest = null;
+        await Eventually.HoldsAsync(() => agent.View.TryFindNode("eu", "dear-1", out var after) && after is null);
+    }
+
+    [Fact]
+    public async Task A_change_to_the_price_file_goes_out_as_an_event_and_a_bad_file_keeps_the_last_prices()
+    {
+        var file = _folder["prices.csv"];
+        await File.WriteAllTextAsync(file, "region,instance_type,hourly_price\nr0,standard-8,2\n", TestPlatform.Cancellation);
+        await using var agent = await StartAsync(Fleets.OneCluster(), settings => settings with { PricesFile = file, PriceInterval = TimeSpan.FromMilliseconds(50) });
+        PriceFeed? Feed() => agent.View.Clusters()[0].Facts.Feed;
+        await Eventually.HoldsAsync(() => Feed()?.FromFile.GetValueOrDefault("dear-1") == 2);
+
+        await File.WriteAllTextAsync(file, "region,instance_type,hourly_price\nr0,standard-8,3\n", TestPlatform.Cancellation);
+        await Eventually.HoldsAsync(() => Feed()!.FromFile["dear-1"] == 3);
+        File.Delete(file);
+        await Eventually.HoldsAsync(() => Feed()!.StaleReason is not null);
+
+        Assert.Equal(3, Feed()!.FromFile["dear-1"]);
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        await _fleet!.DisposeAsync();
+        _folder.Dispose();
+    }
+
+    private async Task<AgentRig> StartAsync(ClusterBuilder cluster, Func<AgentSettings, AgentSettings>? change = null)
+    {
+        _fleet = await SimulatedFleet.StartAsync([cluster]);
+        _fleet.WriteKubeconfig(_folder["kubeconfig"]);
+        var settings = TestPlatform.QuickAgent("eu", _folder["kubeconfig"]);
+        return await AgentRig.StartAsync(change?.Invoke(settings) ?? settings);
+    }
+}
