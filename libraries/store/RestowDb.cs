@@ -6,10 +6,14 @@ using Microsoft.EntityFrameworkCore.Storage.ValueConversion;
 using Restow.Contracts;
 using Restow.Contracts.Api;
 using Restow.Store.Audit;
+using Restow.Store.Costs;
 using Restow.Store.Outbox;
 using Restow.Store.Plans;
+using Restow.Store.Policies;
+using Restow.Store.Requests;
 using Restow.Store.Runs;
 using Restow.Store.Tokens;
+using Restow.Store.Webhooks;
 
 namespace Restow.Store;
 
@@ -27,6 +31,18 @@ internal abstract class RestowDb : DbContext
     public DbSet<OutboxMessage> Outbox => Set<OutboxMessage>();
 
     public DbSet<TokenRecord> Tokens => Set<TokenRecord>();
+
+    public DbSet<PolicyRecord> Policies => Set<PolicyRecord>();
+
+    public DbSet<PolicyVersionRecord> PolicyVersions => Set<PolicyVersionRecord>();
+
+    public DbSet<StopSwitch> StopSwitch => Set<StopSwitch>();
+
+    public DbSet<RequestRecord> Requests => Set<RequestRecord>();
+
+    public DbSet<WebhookCursor> Webhooks => Set<WebhookCursor>();
+
+    public DbSet<CostSample> Costs => Set<CostSample>();
 
     /// <summary>Shuts out every other process's writers until the transaction ends.</summary>
     public abstract Task LockForWritingAsync(CancellationToken cancellation);
@@ -52,9 +68,12 @@ internal abstract class RestowDb : DbContext
         {
             plan.Property(record => record.Id).ValueGeneratedNever();
             plan.HasIndex(record => record.State);
+            plan.HasIndex(record => new { record.Policy, record.Id });
             plan.HasMany(record => record.Releases).WithOne().HasForeignKey(release => release.PlanId);
             AsJson(plan.Property(record => record.Options));
             AsJson(plan.Property(record => record.Plan));
+            AsJson(plan.Property(record => record.Summary));
+            AsJson(plan.Property(record => record.Approvals));
             AsJson(plan.Property(record => record.Clusters));
             AsJson(plan.Property(record => record.Decision));
             AsJson(plan.Property(record => record.Progress));
@@ -72,7 +91,9 @@ internal abstract class RestowDb : DbContext
         {
             audit.HasKey(entry => entry.Sequence);
             audit.Property(entry => entry.Sequence).ValueGeneratedNever();
-            audit.HasIndex(entry => entry.Time);
+            audit.HasIndex(entry => new { entry.Time, entry.Sequence });
+            audit.HasIndex(entry => new { entry.Action, entry.Sequence });
+            audit.HasIndex(entry => new { entry.Workload, entry.Sequence });
             audit.HasIndex(entry => new { entry.PlanId, entry.Sequence });
             audit.HasIndex(entry => new { entry.Actor, entry.Sequence });
             audit.HasIndex(entry => new { entry.Cluster, entry.Sequence });
@@ -83,6 +104,20 @@ internal abstract class RestowDb : DbContext
             token.HasKey(record => record.Name);
             token.HasIndex(record => record.Hash).IsUnique();
         });
+        modelBuilder.Entity<PolicyRecord>(policy =>
+        {
+            policy.HasKey(record => record.Name);
+            AsJson(policy.Property(record => record.Policy));
+            AsJson(policy.Property(record => record.LastCheck));
+        });
+        modelBuilder.Entity<PolicyVersionRecord>(version =>
+        {
+            version.HasKey(record => new { record.Name, record.Version });
+            AsJson(version.Property(record => record.Policy));
+        });
+        modelBuilder.Entity<RequestRecord>().HasIndex(request => request.CreatedAt);
+        modelBuilder.Entity<WebhookCursor>().HasKey(cursor => cursor.Name);
+        modelBuilder.Entity<CostSample>().HasIndex(sample => sample.Time);
     }
 
     // The values are immutable, so a change is always a new reference.

@@ -24,27 +24,34 @@ internal static class AuditChain
             {
                 Sequence = (last?.Sequence ?? 0) + 1,
                 Time = DateTimeOffset.FromUnixTimeMilliseconds(now.ToUnixTimeMilliseconds()),
-                Detail = entry.Detail is null ? null : StorableText.Of(entry.Detail),
+                Actor = StorableText.Of(entry.Actor),
+                Cluster = StorableText.Of(entry.Cluster),
+                Subject = StorableText.Of(entry.Subject),
+                Detail = StorableText.Of(entry.Detail),
             };
             last = numbered with { Hash = HashOf(numbered, last?.Hash ?? "") };
             db.Audit.Add(last);
         }
     }
 
-    public static async Task<AuditVerification> VerifyAsync(RestowDb db, CancellationToken cancellation)
+    public static Task<AuditVerification> VerifyAsync(RestowDb db, CancellationToken cancellation) => VerifyAsync(db, earlierHead: null, cancellation);
+
+    /// <param name="earlierHead">A chain that was cut short or written anew holds together, and shows only by lacking a head that someone kept.</param>
+    public static async Task<AuditVerification> VerifyAsync(RestowDb db, string? earlierHead, CancellationToken cancellation)
     {
-        var (count, head) = (0L, "");
+        var (count, head, hasHead) = (0L, "", earlierHead is null);
         await foreach (var entry in db.Audit.AsNoTracking().OrderBy(entry => entry.Sequence).AsAsyncEnumerable().WithCancellation(cancellation))
         {
             if (entry.Sequence != count + 1 || entry.Hash != HashOf(entry, head))
             {
-                return new AuditVerification(Intact: false, count, head, BrokenAt: count + 1);
+                var problem = entry.Sequence == count + 1 ? "was edited, or has changed places" : "is missing";
+                return new AuditVerification(Intact: false, count, head, BrokenAt: count + 1) { Problem = $"Entry {count + 1} {problem}." };
             }
 
-            (count, head) = (entry.Sequence, entry.Hash);
+            (count, head, hasHead) = (entry.Sequence, entry.Hash, hasHead || entry.Hash == earlierHead);
         }
 
-        return new AuditVerification(Intact: true, count, head);
+        return new AuditVerification(hasHead, count, head) { Problem = hasHead ? null : "No entry has the earlier head: the log was cut off, or written anew." };
     }
 
     // A stored format: chains that exist must keep verifying. Lengths keep one field from posing as two.

@@ -5,6 +5,9 @@ internal sealed record AuditEntry(string Actor, string Action)
     /// <summary>The actor of what Restow does by itself. No token may take this name.</summary>
     public const string SystemActor = "restow";
 
+    /// <summary>Before a policy's name, as the actor of the plans that it asks for and approves.</summary>
+    public const string PolicyActor = "policy:";
+
     public long Sequence { get; init; }
 
     public DateTimeOffset Time { get; init; }

@@ -14,6 +14,13 @@ internal sealed class PlanRecord
 
     public required PlanningOptions Options { get; init; }
 
+    public string? Policy { get; init; }
+
+    public int? PolicyVersion { get; init; }
+
+    /// <summary>Null if a person asked.</summary>
+    public string? Trigger { get; init; }
+
     public PlanState State { get; private set; } = PlanState.Solving;
 
     /// <summary>A planner that is solving it keeps this ahead of the clock; once it has passed, another may try.</summary>
@@ -22,6 +29,16 @@ internal sealed class PlanRecord
     public int SolveAttempts { get; set; }
 
     public Plan? Plan { get; private set; }
+
+    public PlanSummary? Summary { get; private set; }
+
+    public string? Digest { get; private set; }
+
+    public DateTimeOffset? ExpiresAt { get; set; }
+
+    public int ApprovalsNeeded { get; set; } = 1;
+
+    public IReadOnlyList<PlanDecision> Approvals { get; private set; } = [];
 
     /// <summary>Every cluster that it was made from, touched or not: a latency bound may reach into any.</summary>
     public IReadOnlyList<string> Clusters { get; private set; } = [];
@@ -34,25 +51,50 @@ internal sealed class PlanRecord
 
     public string? Reason { get; private set; }
 
-    public List<ReleaseRecord> Releases { get; } = [];
+    public List<ReleaseRecord> Releases { get; private init; } = [];
 
     public bool IsUnderWay => State is PlanState.Approved or PlanState.Running;
+
+    /// <summary>Reads the plans without their large members, which a list has no use for.</summary>
+    public static IQueryable<PlanRecord> WithoutBodies(IQueryable<PlanRecord> plans, bool keepProgress) => plans.Select(plan => new PlanRecord
+    {
+        Id = plan.Id,
+        RequestedBy = plan.RequestedBy,
+        CreatedAt = plan.CreatedAt,
+        Options = plan.Options,
+        Policy = plan.Policy,
+        PolicyVersion = plan.PolicyVersion,
+        Trigger = plan.Trigger,
+        State = plan.State,
+        Summary = plan.Summary,
+        Digest = plan.Digest,
+        ExpiresAt = plan.ExpiresAt,
+        ApprovalsNeeded = plan.ApprovalsNeeded,
+        Approvals = plan.Approvals,
+        Decision = plan.Decision,
+        Progress = keepProgress ? plan.Progress : null,
+        Reason = plan.Reason,
+        Releases = plan.Releases.ToList(),
+    });
 
     public void Propose(Plan plan, IReadOnlyList<string> clusters)
     {
         Become(plan.Release.Count == 0 ? PlanState.Empty : PlanState.Proposed, allowed: State == PlanState.Solving);
-        (Plan, Clusters) = (plan, clusters);
+        (Plan, Clusters, Summary, Digest) = (plan, clusters, PlanSummary.Of(plan), PlanDigest.Of(plan, Options));
     }
 
-    public bool TryDecide(bool approve, PlanDecision decision)
+    /// <summary>The plan is approved once it has <see cref="ApprovalsNeeded"/> of these.</summary>
+    public void Approve(PlanDecision approval)
     {
-        if (State != PlanState.Proposed)
-        {
-            return false;
-        }
+        var isLast = Approvals.Count + 1 >= ApprovalsNeeded;
+        Become(isLast ? PlanState.Approved : PlanState.Proposed, allowed: State == PlanState.Proposed);
+        (Approvals, Decision) = ([.. Approvals, approval], isLast ? approval : null);
+    }
 
-        (State, Decision) = (approve ? PlanState.Approved : PlanState.Rejected, decision);
-        return true;
+    public void Reject(PlanDecision rejection)
+    {
+        Become(PlanState.Rejected, allowed: State == PlanState.Proposed);
+        Decision = rejection;
     }
 
     /// <summary>An abort cannot be taken back.</summary>
@@ -71,13 +113,21 @@ internal sealed class PlanRecord
 
     public void End(PlanState outcome, string? reason)
     {
-        Become(outcome, allowed: IsUnderWay || State == PlanState.Solving);
-        Reason = reason is null ? null : StorableText.Of(reason);
+        Become(outcome, allowed: IsUnderWay || State == PlanState.Solving || (State, outcome) == (PlanState.Proposed, PlanState.Stale));
+        Reason = StorableText.Of(reason);
     }
 
     public PlanResource ToResource() => new(Id, State, RequestedBy, CreatedAt, Options)
     {
         Plan = Plan,
+        Summary = Summary,
+        Digest = Digest,
+        Policy = Policy,
+        PolicyVersion = PolicyVersion,
+        Trigger = Trigger,
+        ExpiresAt = State == PlanState.Proposed ? ExpiresAt : null,
+        ApprovalsNeeded = ApprovalsNeeded,
+        Approvals = Approvals,
         Reason = Reason,
         Decision = Decision,
         Run = Progress,

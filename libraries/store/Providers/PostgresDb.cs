@@ -9,6 +9,18 @@ internal sealed class PostgresDb(string connectionString) : RestowDb
     // "restow" in ASCII.
     private const long WriteLock = 0x726573746F77;
 
+    // Not in a migration, so that a guard that someone has dropped is back after the next start.
+    private const string GuardAudit = """
+        DO $guard$ BEGIN
+          IF NOT EXISTS (SELECT FROM pg_trigger WHERE tgrelid = 'audit'::regclass AND tgname = 'audit_is_append_only') THEN
+            CREATE OR REPLACE FUNCTION refuse_audit_change() RETURNS trigger LANGUAGE plpgsql
+              AS $refuse$ BEGIN RAISE EXCEPTION 'The audit log is append-only: % is refused.', TG_OP; END $refuse$;
+            CREATE TRIGGER audit_is_append_only BEFORE UPDATE OR DELETE OR TRUNCATE ON audit
+              FOR EACH STATEMENT EXECUTE FUNCTION refuse_audit_change();
+          END IF;
+        END $guard$
+        """;
+
     public override Task LockForWritingAsync(CancellationToken cancellation) =>
         Database.ExecuteSqlAsync($"SELECT pg_advisory_xact_lock({WriteLock})", cancellation);
 
@@ -20,6 +32,7 @@ internal sealed class PostgresDb(string connectionString) : RestowDb
         try
         {
             await base.MigrateAsync(cancellation);
+            await Database.ExecuteSqlRawAsync(GuardAudit, cancellation);
         }
         finally
         {

@@ -46,7 +46,7 @@ internal sealed class TokenRegistry(Database database)
 
     private static string Add(Change change, string name, Role role, string secret, string actor)
     {
-        change.Db.Tokens.Add(new TokenRecord { Name = name, Role = role, Hash = HashOf(secret), CreatedAt = change.Now });
+        change.Db.Tokens.Add(new TokenRecord { Name = name, Role = role, Hash = HashOf(secret), CreatedBy = actor, CreatedAt = change.Now, ExpiresAt = null });
         change.Audit(new AuditEntry(actor, "token.created") { Subject = name, Detail = $"Role: {role}." });
         return secret;
     }

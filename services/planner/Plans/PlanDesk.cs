@@ -60,17 +60,28 @@ internal sealed class PlanDesk(Database database, PlanSolver solver)
         }
 
         var decision = new PlanDecision(actor, change.Now, comment);
+        bool Decide(Action<PlanDecision> decide)
+        {
+            var isOpen = plan.State == PlanState.Proposed;
+            if (isOpen)
+            {
+                decide(decision);
+            }
+
+            return isOpen;
+        }
+
         var (taken, logged) = action switch
         {
-            PlanAction.Approve => (plan.TryDecide(approve: true, decision), "plan.approved"),
-            PlanAction.Reject => (plan.TryDecide(approve: false, decision), "plan.rejected"),
+            PlanAction.Approve => (Decide(plan.Approve), "plan.approved"),
+            PlanAction.Reject => (Decide(plan.Reject), "plan.rejected"),
             PlanAction.Abort => (plan.TryWish(RunWish.Abort), "plan.abort-requested"),
             PlanAction.Pause => (plan.TryWish(RunWish.Pause), "plan.paused"),
             _ => (plan.TryWish(RunWish.Run), "plan.resumed"),
         };
         if (taken)
         {
-            change.Audit(new AuditEntry(actor, logged) { PlanId = id, Detail = comment });
+            change.Audit(new AuditEntry(actor, logged) { PlanId = id, Subject = action == PlanAction.Approve ? plan.Digest : null, Detail = comment });
         }
 
         if (taken && plan.IsUnderWay)

@@ -74,8 +74,8 @@ namespace Restow.Store.Migrations.Postgres
                     b.HasKey("Sequence")
                         .HasName("pk_audit");
 
-                    b.HasIndex("Time")
-                        .HasDatabaseName("ix_audit_time");
+                    b.HasIndex("Action", "Sequence")
+                        .HasDatabaseName("ix_audit_action_sequence");
 
                     b.HasIndex("Actor", "Sequence")
                         .HasDatabaseName("ix_audit_actor_sequence");
@@ -89,7 +89,47 @@ namespace Restow.Store.Migrations.Postgres
                     b.HasIndex("PlanId", "Sequence")
                         .HasDatabaseName("ix_audit_plan_id_sequence");
 
+                    b.HasIndex("Time", "Sequence")
+                        .HasDatabaseName("ix_audit_time_sequence");
+
+                    b.HasIndex("Workload", "Sequence")
+                        .HasDatabaseName("ix_audit_workload_sequence");
+
                     b.ToTable("audit", (string)null);
+                });
+
+            modelBuilder.Entity("Restow.Store.Costs.CostSample", b =>
+                {
+                    b.Property<long>("Id")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("bigint")
+                        .HasColumnName("id");
+
+                    NpgsqlPropertyBuilderExtensions.UseIdentityByDefaultColumn(b.Property<long>("Id"));
+
+                    b.Property<double>("HourlyCost")
+                        .HasColumnType("double precision")
+                        .HasColumnName("hourly_cost");
+
+                    b.Property<double>("PossibleSaving")
+                        .HasColumnType("double precision")
+                        .HasColumnName("possible_saving");
+
+                    b.Property<double>("RealisedSaving")
+                        .HasColumnType("double precision")
+                        .HasColumnName("realised_saving");
+
+                    b.Property<DateTime>("Time")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("time");
+
+                    b.HasKey("Id")
+                        .HasName("pk_costs");
+
+                    b.HasIndex("Time")
+                        .HasDatabaseName("ix_costs_time");
+
+                    b.ToTable("costs", (string)null);
                 });
 
             modelBuilder.Entity("Restow.Store.Outbox.OutboxMessage", b =>
@@ -136,6 +176,15 @@ namespace Restow.Store.Migrations.Postgres
                         .HasColumnType("uuid")
                         .HasColumnName("id");
 
+                    b.Property<string>("Approvals")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("approvals");
+
+                    b.Property<int>("ApprovalsNeeded")
+                        .HasColumnType("integer")
+                        .HasColumnName("approvals_needed");
+
                     b.Property<DateTime?>("ClaimedUntil")
                         .HasColumnType("timestamp with time zone")
                         .HasColumnName("claimed_until");
@@ -153,6 +202,14 @@ namespace Restow.Store.Migrations.Postgres
                         .HasColumnType("text")
                         .HasColumnName("decision");
 
+                    b.Property<string>("Digest")
+                        .HasColumnType("text")
+                        .HasColumnName("digest");
+
+                    b.Property<DateTime?>("ExpiresAt")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("expires_at");
+
                     b.Property<string>("Options")
                         .IsRequired()
                         .HasColumnType("text")
@@ -161,6 +218,14 @@ namespace Restow.Store.Migrations.Postgres
                     b.Property<string>("Plan")
                         .HasColumnType("text")
                         .HasColumnName("plan");
+
+                    b.Property<string>("Policy")
+                        .HasColumnType("text")
+                        .HasColumnName("policy");
+
+                    b.Property<int?>("PolicyVersion")
+                        .HasColumnType("integer")
+                        .HasColumnName("policy_version");
 
                     b.Property<string>("Progress")
                         .HasColumnType("text")
@@ -184,6 +249,14 @@ namespace Restow.Store.Migrations.Postgres
                         .HasColumnType("text")
                         .HasColumnName("state");
 
+                    b.Property<string>("Summary")
+                        .HasColumnType("text")
+                        .HasColumnName("summary");
+
+                    b.Property<string>("Trigger")
+                        .HasColumnType("text")
+                        .HasColumnName("trigger");
+
                     b.Property<string>("Wish")
                         .IsRequired()
                         .HasColumnType("text")
@@ -194,6 +267,9 @@ namespace Restow.Store.Migrations.Postgres
 
                     b.HasIndex("State")
                         .HasDatabaseName("ix_plans_state");
+
+                    b.HasIndex("Policy", "Id")
+                        .HasDatabaseName("ix_plans_policy_id");
 
                     b.ToTable("plans", (string)null);
                 });
@@ -254,6 +330,114 @@ namespace Restow.Store.Migrations.Postgres
                     b.ToTable("releases", (string)null);
                 });
 
+            modelBuilder.Entity("Restow.Store.Policies.PolicyRecord", b =>
+                {
+                    b.Property<string>("Name")
+                        .HasColumnType("text")
+                        .HasColumnName("name");
+
+                    b.Property<string>("LastCheck")
+                        .HasColumnType("text")
+                        .HasColumnName("last_check");
+
+                    b.Property<string>("Policy")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("policy");
+
+                    b.Property<DateTime?>("SearchedAt")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("searched_at");
+
+                    b.Property<DateTime>("UpdatedAt")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("updated_at");
+
+                    b.Property<string>("UpdatedBy")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("updated_by");
+
+                    b.Property<int>("Version")
+                        .HasColumnType("integer")
+                        .HasColumnName("version");
+
+                    b.HasKey("Name")
+                        .HasName("pk_policies");
+
+                    b.ToTable("policies", (string)null);
+                });
+
+            modelBuilder.Entity("Restow.Store.Policies.PolicyVersionRecord", b =>
+                {
+                    b.Property<string>("Name")
+                        .HasColumnType("text")
+                        .HasColumnName("name");
+
+                    b.Property<int>("Version")
+                        .HasColumnType("integer")
+                        .HasColumnName("version");
+
+                    b.Property<string>("Actor")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("actor");
+
+                    b.Property<string>("Policy")
+                        .HasColumnType("text")
+                        .HasColumnName("policy");
+
+                    b.Property<DateTime>("Time")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("time");
+
+                    b.HasKey("Name", "Version")
+                        .HasName("pk_policy_versions");
+
+                    b.ToTable("policy_versions", (string)null);
+                });
+
+            modelBuilder.Entity("Restow.Store.Requests.RequestRecord", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("text")
+                        .HasColumnName("id");
+
+                    b.Property<byte[]>("Body")
+                        .IsRequired()
+                        .HasColumnType("bytea")
+                        .HasColumnName("body");
+
+                    b.Property<DateTime>("CreatedAt")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("created_at");
+
+                    b.Property<string>("Fingerprint")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("fingerprint");
+
+                    b.Property<string>("Location")
+                        .HasColumnType("text")
+                        .HasColumnName("location");
+
+                    b.Property<bool>("Sealed")
+                        .HasColumnType("boolean")
+                        .HasColumnName("sealed");
+
+                    b.Property<int?>("Status")
+                        .HasColumnType("integer")
+                        .HasColumnName("status");
+
+                    b.HasKey("Id")
+                        .HasName("pk_requests");
+
+                    b.HasIndex("CreatedAt")
+                        .HasDatabaseName("ix_requests_created_at");
+
+                    b.ToTable("requests", (string)null);
+                });
+
             modelBuilder.Entity("Restow.Store.Runs.RunRecord", b =>
                 {
                     b.Property<Guid>("CorrelationId")
@@ -286,6 +470,38 @@ namespace Restow.Store.Migrations.Postgres
                     b.ToTable("runs", (string)null);
                 });
 
+            modelBuilder.Entity("Restow.Store.Runs.StopSwitch", b =>
+                {
+                    b.Property<long>("Id")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("bigint")
+                        .HasColumnName("id");
+
+                    NpgsqlPropertyBuilderExtensions.UseIdentityByDefaultColumn(b.Property<long>("Id"));
+
+                    b.Property<string>("Actor")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("actor");
+
+                    b.Property<string>("Comment")
+                        .HasColumnType("text")
+                        .HasColumnName("comment");
+
+                    b.Property<bool>("Stopped")
+                        .HasColumnType("boolean")
+                        .HasColumnName("stopped");
+
+                    b.Property<DateTime>("Time")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("time");
+
+                    b.HasKey("Id")
+                        .HasName("pk_stop_switch");
+
+                    b.ToTable("stop_switch", (string)null);
+                });
+
             modelBuilder.Entity("Restow.Store.Tokens.TokenRecord", b =>
                 {
                     b.Property<string>("Name")
@@ -296,10 +512,23 @@ namespace Restow.Store.Migrations.Postgres
                         .HasColumnType("timestamp with time zone")
                         .HasColumnName("created_at");
 
+                    b.Property<string>("CreatedBy")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("created_by");
+
+                    b.Property<DateTime?>("ExpiresAt")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("expires_at");
+
                     b.Property<string>("Hash")
                         .IsRequired()
                         .HasColumnType("text")
                         .HasColumnName("hash");
+
+                    b.Property<DateTime?>("RevokedAt")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("revoked_at");
 
                     b.Property<string>("Role")
                         .IsRequired()
@@ -314,6 +543,30 @@ namespace Restow.Store.Migrations.Postgres
                         .HasDatabaseName("ix_tokens_hash");
 
                     b.ToTable("tokens", (string)null);
+                });
+
+            modelBuilder.Entity("Restow.Store.Webhooks.WebhookCursor", b =>
+                {
+                    b.Property<string>("Name")
+                        .HasColumnType("text")
+                        .HasColumnName("name");
+
+                    b.Property<int>("Attempts")
+                        .HasColumnType("integer")
+                        .HasColumnName("attempts");
+
+                    b.Property<DateTime>("NotBefore")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("not_before");
+
+                    b.Property<long>("Sequence")
+                        .HasColumnType("bigint")
+                        .HasColumnName("sequence");
+
+                    b.HasKey("Name")
+                        .HasName("pk_webhooks");
+
+                    b.ToTable("webhooks", (string)null);
                 });
 
             modelBuilder.Entity("Restow.Store.Plans.ReleaseRecord", b =>

@@ -69,8 +69,8 @@ namespace Restow.Store.Migrations.Sqlite
                     b.HasKey("Sequence")
                         .HasName("pk_audit");
 
-                    b.HasIndex("Time")
-                        .HasDatabaseName("ix_audit_time");
+                    b.HasIndex("Action", "Sequence")
+                        .HasDatabaseName("ix_audit_action_sequence");
 
                     b.HasIndex("Actor", "Sequence")
                         .HasDatabaseName("ix_audit_actor_sequence");
@@ -84,7 +84,45 @@ namespace Restow.Store.Migrations.Sqlite
                     b.HasIndex("PlanId", "Sequence")
                         .HasDatabaseName("ix_audit_plan_id_sequence");
 
+                    b.HasIndex("Time", "Sequence")
+                        .HasDatabaseName("ix_audit_time_sequence");
+
+                    b.HasIndex("Workload", "Sequence")
+                        .HasDatabaseName("ix_audit_workload_sequence");
+
                     b.ToTable("audit", (string)null);
+                });
+
+            modelBuilder.Entity("Restow.Store.Costs.CostSample", b =>
+                {
+                    b.Property<long>("Id")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("id");
+
+                    b.Property<double>("HourlyCost")
+                        .HasColumnType("REAL")
+                        .HasColumnName("hourly_cost");
+
+                    b.Property<double>("PossibleSaving")
+                        .HasColumnType("REAL")
+                        .HasColumnName("possible_saving");
+
+                    b.Property<double>("RealisedSaving")
+                        .HasColumnType("REAL")
+                        .HasColumnName("realised_saving");
+
+                    b.Property<DateTime>("Time")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("time");
+
+                    b.HasKey("Id")
+                        .HasName("pk_costs");
+
+                    b.HasIndex("Time")
+                        .HasDatabaseName("ix_costs_time");
+
+                    b.ToTable("costs", (string)null);
                 });
 
             modelBuilder.Entity("Restow.Store.Outbox.OutboxMessage", b =>
@@ -129,6 +167,15 @@ namespace Restow.Store.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("id");
 
+                    b.Property<string>("Approvals")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("approvals");
+
+                    b.Property<int>("ApprovalsNeeded")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("approvals_needed");
+
                     b.Property<DateTime?>("ClaimedUntil")
                         .HasColumnType("TEXT")
                         .HasColumnName("claimed_until");
@@ -146,6 +193,14 @@ namespace Restow.Store.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("decision");
 
+                    b.Property<string>("Digest")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("digest");
+
+                    b.Property<DateTime?>("ExpiresAt")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("expires_at");
+
                     b.Property<string>("Options")
                         .IsRequired()
                         .HasColumnType("TEXT")
@@ -154,6 +209,14 @@ namespace Restow.Store.Migrations.Sqlite
                     b.Property<string>("Plan")
                         .HasColumnType("TEXT")
                         .HasColumnName("plan");
+
+                    b.Property<string>("Policy")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("policy");
+
+                    b.Property<int?>("PolicyVersion")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("policy_version");
 
                     b.Property<string>("Progress")
                         .HasColumnType("TEXT")
@@ -177,6 +240,14 @@ namespace Restow.Store.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("state");
 
+                    b.Property<string>("Summary")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("summary");
+
+                    b.Property<string>("Trigger")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("trigger");
+
                     b.Property<string>("Wish")
                         .IsRequired()
                         .HasColumnType("TEXT")
@@ -187,6 +258,9 @@ namespace Restow.Store.Migrations.Sqlite
 
                     b.HasIndex("State")
                         .HasDatabaseName("ix_plans_state");
+
+                    b.HasIndex("Policy", "Id")
+                        .HasDatabaseName("ix_plans_policy_id");
 
                     b.ToTable("plans", (string)null);
                 });
@@ -245,6 +319,114 @@ namespace Restow.Store.Migrations.Sqlite
                     b.ToTable("releases", (string)null);
                 });
 
+            modelBuilder.Entity("Restow.Store.Policies.PolicyRecord", b =>
+                {
+                    b.Property<string>("Name")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("name");
+
+                    b.Property<string>("LastCheck")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("last_check");
+
+                    b.Property<string>("Policy")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("policy");
+
+                    b.Property<DateTime?>("SearchedAt")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("searched_at");
+
+                    b.Property<DateTime>("UpdatedAt")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("updated_at");
+
+                    b.Property<string>("UpdatedBy")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("updated_by");
+
+                    b.Property<int>("Version")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("version");
+
+                    b.HasKey("Name")
+                        .HasName("pk_policies");
+
+                    b.ToTable("policies", (string)null);
+                });
+
+            modelBuilder.Entity("Restow.Store.Policies.PolicyVersionRecord", b =>
+                {
+                    b.Property<string>("Name")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("name");
+
+                    b.Property<int>("Version")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("version");
+
+                    b.Property<string>("Actor")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("actor");
+
+                    b.Property<string>("Policy")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("policy");
+
+                    b.Property<DateTime>("Time")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("time");
+
+                    b.HasKey("Name", "Version")
+                        .HasName("pk_policy_versions");
+
+                    b.ToTable("policy_versions", (string)null);
+                });
+
+            modelBuilder.Entity("Restow.Store.Requests.RequestRecord", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("id");
+
+                    b.Property<byte[]>("Body")
+                        .IsRequired()
+                        .HasColumnType("BLOB")
+                        .HasColumnName("body");
+
+                    b.Property<DateTime>("CreatedAt")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("created_at");
+
+                    b.Property<string>("Fingerprint")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("fingerprint");
+
+                    b.Property<string>("Location")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("location");
+
+                    b.Property<bool>("Sealed")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("sealed");
+
+                    b.Property<int?>("Status")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("status");
+
+                    b.HasKey("Id")
+                        .HasName("pk_requests");
+
+                    b.HasIndex("CreatedAt")
+                        .HasDatabaseName("ix_requests_created_at");
+
+                    b.ToTable("requests", (string)null);
+                });
+
             modelBuilder.Entity("Restow.Store.Runs.RunRecord", b =>
                 {
                     b.Property<Guid>("CorrelationId")
@@ -277,6 +459,36 @@ namespace Restow.Store.Migrations.Sqlite
                     b.ToTable("runs", (string)null);
                 });
 
+            modelBuilder.Entity("Restow.Store.Runs.StopSwitch", b =>
+                {
+                    b.Property<long>("Id")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("id");
+
+                    b.Property<string>("Actor")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("actor");
+
+                    b.Property<string>("Comment")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("comment");
+
+                    b.Property<bool>("Stopped")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("stopped");
+
+                    b.Property<DateTime>("Time")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("time");
+
+                    b.HasKey("Id")
+                        .HasName("pk_stop_switch");
+
+                    b.ToTable("stop_switch", (string)null);
+                });
+
             modelBuilder.Entity("Restow.Store.Tokens.TokenRecord", b =>
                 {
                     b.Property<string>("Name")
@@ -287,10 +499,23 @@ namespace Restow.Store.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("created_at");
 
+                    b.Property<string>("CreatedBy")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("created_by");
+
+                    b.Property<DateTime?>("ExpiresAt")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("expires_at");
+
                     b.Property<string>("Hash")
                         .IsRequired()
                         .HasColumnType("TEXT")
                         .HasColumnName("hash");
+
+                    b.Property<DateTime?>("RevokedAt")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("revoked_at");
 
                     b.Property<string>("Role")
                         .IsRequired()
@@ -305,6 +530,30 @@ namespace Restow.Store.Migrations.Sqlite
                         .HasDatabaseName("ix_tokens_hash");
 
                     b.ToTable("tokens", (string)null);
+                });
+
+            modelBuilder.Entity("Restow.Store.Webhooks.WebhookCursor", b =>
+                {
+                    b.Property<string>("Name")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("name");
+
+                    b.Property<int>("Attempts")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("attempts");
+
+                    b.Property<DateTime>("NotBefore")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("not_before");
+
+                    b.Property<long>("Sequence")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("sequence");
+
+                    b.HasKey("Name")
+                        .HasName("pk_webhooks");
+
+                    b.ToTable("webhooks", (string)null);
                 });
 
             modelBuilder.Entity("Restow.Store.Plans.ReleaseRecord", b =>

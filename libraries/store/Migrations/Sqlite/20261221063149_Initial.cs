@@ -33,6 +33,22 @@ namespace Restow.Store.Migrations.Sqlite
                 });
 
             migrationBuilder.CreateTable(
+                name: "costs",
+                columns: table => new
+                {
+                    id = table.Column<long>(type: "INTEGER", nullable: false)
+                        .Annotation("Sqlite:Autoincrement", true),
+                    time = table.Column<DateTime>(type: "TEXT", nullable: false),
+                    hourly_cost = table.Column<double>(type: "REAL", nullable: false),
+                    possible_saving = table.Column<double>(type: "REAL", nullable: false),
+                    realised_saving = table.Column<double>(type: "REAL", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_costs", x => x.id);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "outbox",
                 columns: table => new
                 {
@@ -57,10 +73,18 @@ namespace Restow.Store.Migrations.Sqlite
                     requested_by = table.Column<string>(type: "TEXT", nullable: false),
                     created_at = table.Column<DateTime>(type: "TEXT", nullable: false),
                     options = table.Column<string>(type: "TEXT", nullable: false),
+                    policy = table.Column<string>(type: "TEXT", nullable: true),
+                    policy_version = table.Column<int>(type: "INTEGER", nullable: true),
+                    trigger = table.Column<string>(type: "TEXT", nullable: true),
                     state = table.Column<string>(type: "TEXT", nullable: false),
                     claimed_until = table.Column<DateTime>(type: "TEXT", nullable: true),
                     solve_attempts = table.Column<int>(type: "INTEGER", nullable: false),
                     plan = table.Column<string>(type: "TEXT", nullable: true),
+                    summary = table.Column<string>(type: "TEXT", nullable: true),
+                    digest = table.Column<string>(type: "TEXT", nullable: true),
+                    expires_at = table.Column<DateTime>(type: "TEXT", nullable: true),
+                    approvals_needed = table.Column<int>(type: "INTEGER", nullable: false),
+                    approvals = table.Column<string>(type: "TEXT", nullable: false),
                     clusters = table.Column<string>(type: "TEXT", nullable: false),
                     decision = table.Column<string>(type: "TEXT", nullable: true),
                     wish = table.Column<string>(type: "TEXT", nullable: false),
@@ -73,17 +97,99 @@ namespace Restow.Store.Migrations.Sqlite
                 });
 
             migrationBuilder.CreateTable(
+                name: "policies",
+                columns: table => new
+                {
+                    name = table.Column<string>(type: "TEXT", nullable: false),
+                    policy = table.Column<string>(type: "TEXT", nullable: false),
+                    version = table.Column<int>(type: "INTEGER", nullable: false),
+                    updated_by = table.Column<string>(type: "TEXT", nullable: false),
+                    updated_at = table.Column<DateTime>(type: "TEXT", nullable: false),
+                    searched_at = table.Column<DateTime>(type: "TEXT", nullable: true),
+                    last_check = table.Column<string>(type: "TEXT", nullable: true)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_policies", x => x.name);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "policy_versions",
+                columns: table => new
+                {
+                    name = table.Column<string>(type: "TEXT", nullable: false),
+                    version = table.Column<int>(type: "INTEGER", nullable: false),
+                    actor = table.Column<string>(type: "TEXT", nullable: false),
+                    time = table.Column<DateTime>(type: "TEXT", nullable: false),
+                    policy = table.Column<string>(type: "TEXT", nullable: true)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_policy_versions", x => new { x.name, x.version });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "requests",
+                columns: table => new
+                {
+                    id = table.Column<string>(type: "TEXT", nullable: false),
+                    fingerprint = table.Column<string>(type: "TEXT", nullable: false),
+                    created_at = table.Column<DateTime>(type: "TEXT", nullable: false),
+                    status = table.Column<int>(type: "INTEGER", nullable: true),
+                    location = table.Column<string>(type: "TEXT", nullable: true),
+                    body = table.Column<byte[]>(type: "BLOB", nullable: false),
+                    @sealed = table.Column<bool>(name: "sealed", type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_requests", x => x.id);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "stop_switch",
+                columns: table => new
+                {
+                    id = table.Column<long>(type: "INTEGER", nullable: false)
+                        .Annotation("Sqlite:Autoincrement", true),
+                    stopped = table.Column<bool>(type: "INTEGER", nullable: false),
+                    actor = table.Column<string>(type: "TEXT", nullable: false),
+                    time = table.Column<DateTime>(type: "TEXT", nullable: false),
+                    comment = table.Column<string>(type: "TEXT", nullable: true)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_stop_switch", x => x.id);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "tokens",
                 columns: table => new
                 {
                     name = table.Column<string>(type: "TEXT", nullable: false),
                     role = table.Column<string>(type: "TEXT", nullable: false),
                     hash = table.Column<string>(type: "TEXT", nullable: false),
-                    created_at = table.Column<DateTime>(type: "TEXT", nullable: false)
+                    created_by = table.Column<string>(type: "TEXT", nullable: false),
+                    created_at = table.Column<DateTime>(type: "TEXT", nullable: false),
+                    expires_at = table.Column<DateTime>(type: "TEXT", nullable: true),
+                    revoked_at = table.Column<DateTime>(type: "TEXT", nullable: true)
                 },
                 constraints: table =>
                 {
                     table.PrimaryKey("pk_tokens", x => x.name);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "webhooks",
+                columns: table => new
+                {
+                    name = table.Column<string>(type: "TEXT", nullable: false),
+                    sequence = table.Column<long>(type: "INTEGER", nullable: false),
+                    attempts = table.Column<int>(type: "INTEGER", nullable: false),
+                    not_before = table.Column<DateTime>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_webhooks", x => x.name);
                 });
 
             migrationBuilder.CreateTable(
@@ -134,6 +240,11 @@ namespace Restow.Store.Migrations.Sqlite
                 });
 
             migrationBuilder.CreateIndex(
+                name: "ix_audit_action_sequence",
+                table: "audit",
+                columns: new[] { "action", "sequence" });
+
+            migrationBuilder.CreateIndex(
                 name: "ix_audit_actor_sequence",
                 table: "audit",
                 columns: new[] { "actor", "sequence" });
@@ -154,9 +265,24 @@ namespace Restow.Store.Migrations.Sqlite
                 columns: new[] { "plan_id", "sequence" });
 
             migrationBuilder.CreateIndex(
-                name: "ix_audit_time",
+                name: "ix_audit_time_sequence",
                 table: "audit",
+                columns: new[] { "time", "sequence" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_audit_workload_sequence",
+                table: "audit",
+                columns: new[] { "workload", "sequence" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_costs_time",
+                table: "costs",
                 column: "time");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_plans_policy_id",
+                table: "plans",
+                columns: new[] { "policy", "id" });
 
             migrationBuilder.CreateIndex(
                 name: "ix_plans_state",
@@ -172,6 +298,11 @@ namespace Restow.Store.Migrations.Sqlite
                 name: "ix_releases_state",
                 table: "releases",
                 column: "state");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_requests_created_at",
+                table: "requests",
+                column: "created_at");
 
             migrationBuilder.CreateIndex(
                 name: "ix_runs_due_at",
@@ -192,16 +323,34 @@ namespace Restow.Store.Migrations.Sqlite
                 name: "audit");
 
             migrationBuilder.DropTable(
+                name: "costs");
+
+            migrationBuilder.DropTable(
                 name: "outbox");
+
+            migrationBuilder.DropTable(
+                name: "policies");
+
+            migrationBuilder.DropTable(
+                name: "policy_versions");
 
             migrationBuilder.DropTable(
                 name: "releases");
 
             migrationBuilder.DropTable(
+                name: "requests");
+
+            migrationBuilder.DropTable(
                 name: "runs");
 
             migrationBuilder.DropTable(
+                name: "stop_switch");
+
+            migrationBuilder.DropTable(
                 name: "tokens");
+
+            migrationBuilder.DropTable(
+                name: "webhooks");
 
             migrationBuilder.DropTable(
                 name: "plans");

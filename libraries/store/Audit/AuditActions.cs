@@ -1,0 +1,15 @@
+namespace Restow.Store.Audit;
+
+/// <summary>The actions that Restow itself reads back from the log. docs/audit.md lists them all.</summary>
+internal static class AuditActions
+{
+    public const string PlanRequested = "plan.requested";
+    public const string PlanProposed = "plan.proposed";
+    public const string PlanApproved = "plan.approved";
+    public const string PlanStarted = "plan.started";
+    public const string PodSurged = "pod.surged";
+    public const string PodMoved = "pod.moved";
+    public const string WorkloadRaised = "workload.raised";
+    public const string MoveUndone = "move.undone";
+    public const string Refused = "request.refused";
+}
