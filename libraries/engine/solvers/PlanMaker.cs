@@ -71,7 +71,7 @@ internal static class PlanMaker
         return new Plan
         {
             Fleet = new(problem.Fleet.Clusters.Count, problem.Fleet.Nodes.Count, problem.Fleet.Pods.Count),
-            Cost = new(Tidy(problem.Billed.Sum(problem.PriceOf)), Tidy(solution.Cost), Tidy(bounds.Cost)),
+            Cost = new(Tidy(problem.Billed.Sum(problem.PriceOf)), Tidy(solution.Cost), Tidy(Math.Min(bounds.Cost, solution.Cost))),
             Solver = report,
             Slots = steps.Slots,
             Release = [.. solution.Released.Select(node => new ReleasedNode(node.Cluster.Name, node.Name, problem.PriceOf(node), problem.PriceSourceOf(node)))],

@@ -38,7 +38,5 @@ internal sealed class SatSolver : IDisposable
 
     public bool IsTrue(ILiteral literal) => _solver.BooleanValue(literal);
 
-    public long ValueOf(LinearExpr expression) => _solver.Value(expression);
-
     public void Dispose() => _solver.Dispose();
 }

@@ -45,7 +45,8 @@ public sealed class BruteForceTests
             var (scene, options) = RandomScenes.Draw(seed, nodes: 5, pods: 4);
             var book = new RuleBook(scene.Facts, options);
 
-            var plan = scene.Plan(options with { Solver = solver });
+            // Without a work limit CP-SAT runs on two threads, so half the fleets go that way.
+            var plan = scene.Plan(options with { Solver = solver, WorkLimit = seed % 2 == 0 ? null : options.WorkLimit, TimeLimitSeconds = 600 });
 
             var found = (plan.Solver.Objective, plan.Slots.Sum(slot => slot.Moves.Count), plan.Slots.Count);
             Assert.Equal((seed, true, new BruteForce(book, new Problem(book).Alpha).Best), (seed, plan.Solver.Optimal, found));

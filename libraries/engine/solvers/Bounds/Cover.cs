@@ -43,7 +43,8 @@ internal sealed class Cover
 
     public List<CoverRow> Rows { get; } = [];
 
-    private static long Least(Pod pod, int resource) => Math.Min(pod.Running.Size[resource], pod.Replacements.Min(copy => copy.Size[resource]));
+    /// <summary>The least that the pod takes, wherever it ends.</summary>
+    public static long Least(Pod pod, int resource) => Math.Min(pod.Running.Size[resource], pod.Replacements.Min(copy => copy.Size[resource]));
 
     private void AddPool(Pod[] pods, Func<Node, bool> isInPool)
     {

@@ -11,6 +11,12 @@ namespace Restow.Solvers.Exact;
 /// </summary>
 internal sealed class ExactSearch(Problem problem, LowerBounds bounds)
 {
+    /// <summary>Pure propagation is quickest on a tight packing, and the linear relaxation on a large loose one.</summary>
+    private const string TwoThreads = "num_workers:2 num_full_subsolvers:2 subsolvers:'no_lp' subsolvers:'max_lp'";
+
+    /// <summary>For runs that must repeat.</summary>
+    private const string OneThread = "num_workers:1 linearization_level:0";
+
     private readonly Money _money = new(problem);
 
     /// <summary>The number of pairs of pod and target, which is about the number of variables for each slot.</summary>
@@ -31,7 +37,7 @@ internal sealed class ExactSearch(Problem problem, LowerBounds bounds)
         for (var slots = 1; slots <= Math.Min(problem.MaxSlots, problem.Movable.Length); slots++)
         {
             var (status, _, lowest) = Solve(slots, isOpenEnded: true, floor);
-            if (status != CpSolverStatus.Optimal)
+            if (status is not (CpSolverStatus.Optimal or CpSolverStatus.Feasible))
             {
                 return new(best, Optimal: status == CpSolverStatus.Infeasible);
             }
@@ -67,9 +73,12 @@ internal sealed class ExactSearch(Problem problem, LowerBounds bounds)
             }
 
             model.Minimize(_money, bounds.Cover, floor, ceiling, mostMovesOnTie: slots < best.Slots ? best.Moves : best.Moves - 1);
-            var status = solver.Solve(model.Placements.Model, budget, work - solver.WorkDone, "num_workers:1 linearization_level:2");
+
+            // Of a relaxation it is enough to know that it has a solution.
+            var parameters = $"{(budget.Work is null ? TwoThreads : OneThread)} stop_after_first_solution:{(isOpenEnded ? "true" : "false")}";
+            var status = solver.Solve(model.Placements.Model, budget, work - solver.WorkDone, parameters);
             return status is CpSolverStatus.Optimal or CpSolverStatus.Feasible
-                ? (status, isOpenEnded ? null : new Solution(problem, model.Placements.Read(solver)), model.ObjectiveOf(solver))
+                ? (status, isOpenEnded ? null : new Solution(problem, model.Placements.Read(solver)), Math.Max(floor, model.BoundOf(solver)))
                 : (status, null, floor);
         }
     }

@@ -10,7 +10,7 @@ namespace Restow.Solvers.Exact;
 internal sealed class IlpSolver : ISolver
 {
     private const int MostPlacements = 200_000;
-    private const long WarmUpForEachPlacement = 1_000;
+    private const long WarmUpForEachPlacement = 8_000;
 
     public SolverResult Solve(Problem problem, LowerBounds bounds, Budget budget)
     {

@@ -75,7 +75,7 @@ internal sealed class PlanModel
         _model.Minimize(_objective.Steps);
     }
 
-    public long ObjectiveOf(SatSolver solver) => _objective.Base + (_objective.Step * solver.ValueOf(_objective.Steps));
+    public long BoundOf(SatSolver solver) => _objective.Base + (_objective.Step * (long)Math.Floor(solver.Bound + 1e-6));
 
     private static LinearExpr Load(IEnumerable<(PodCopy Copy, ILiteral IsThere)> present, int resource) =>
         LinearExpr.WeightedSum(present.Select(each => each.IsThere), present.Select(each => each.Copy.Size[resource]));
@@ -103,19 +103,29 @@ internal sealed class PlanModel
 
     private void AddKeeping()
     {
-        foreach (var present in ByNode(copy => Placements.After(copy, Placements.Last)).Where(present => _kept.ContainsKey(present.Key)))
+        var byNode = ByNode(copy => Placements.After(copy, Placements.Last));
+        foreach (var present in byNode.Where(present => _kept.ContainsKey(present.Key)))
         {
-            var node = present.Key;
             foreach (var (_, isThere) in present)
             {
-                _model.AddImplication(isThere, _kept[node]);
+                _model.AddImplication(isThere, _kept[present.Key]);
+            }
+        }
+
+        // The rest is implied. It makes the linear relaxation pay for a node's room, and shows how little room a tight plan can waste.
+        foreach (var resource in _problem.Scarce)
+        {
+            List<IntVar> loads = [];
+            foreach (var present in byNode)
+            {
+                var node = present.Key;
+                var most = _problem.FreeOfMovable(node)[resource] - Math.Min(0, _problem.FreeToday(node)[resource]);
+                loads.Add(_model.NewIntVar(0, most, ""));
+                _model.Add(loads[^1] == Load(present, resource));
+                _model.Add(loads[^1] <= (_kept.TryGetValue(node, out var isKept) ? isKept * most : LinearExpr.Constant(most)));
             }
 
-            // Implied by the rest, but it is what makes the linear relaxation pay for a node's room.
-            foreach (var resource in _problem.Scarce.Where(resource => _problem.FreeToday(node)[resource] >= 0))
-            {
-                _model.Add(Load(present, resource) <= _kept[node] * _problem.FreeOfMovable(node)[resource]);
-            }
+            _model.Add(LinearExpr.Sum(loads) >= _problem.Movable.Sum(pod => Cover.Least(pod, resource)));
         }
     }
 }
