@@ -50,7 +50,7 @@ internal sealed class ProgressWriter(TextWriter output)
             "paused" => "Paused.",
             "cordoning" => "Cordoning the nodes to release.",
             "surging" or "preparing" => $"{slot}: starting replacements, {Share(MoveState.Ready)} Ready.",
-            "committing" or "retiring" => $"{slot}: all Ready, old pods going, {Share(MoveState.Moved)} moved.",
+            "committing" or "confirming" or "retiring" => $"{slot}: all Ready, old pods going, {Share(MoveState.Moved)} moved.",
             "inspecting" or "undoing" => $"{slot}: removing replacements.",
             "finishing" => "Releasing empty nodes and cleaning up.",
             _ => null,

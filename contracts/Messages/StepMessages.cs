@@ -16,6 +16,12 @@ public sealed record StepCommand(Guid PlanId, int Step, StepKind Kind)
 
     /// <summary>Another cluster takes part in the slot, and will act on this cluster's word.</summary>
     public bool SpansClusters { get; init; }
+
+    /// <summary>For <see cref="StepKind.Retire"/>: after this the target's word is too old, and no replicas are lowered on it.</summary>
+    public DateTimeOffset? ConfirmedUntil { get; init; }
+
+    /// <summary>For <see cref="StepKind.Retire"/>: how long the slot has been trying already.</summary>
+    public TimeSpan Waited { get; init; }
 }
 
 public enum StepKind
@@ -31,6 +37,9 @@ public enum StepKind
 
     /// <summary>Hand the replacements to their ReplicaSets.</summary>
     Commit,
+
+    /// <summary>Just before <see cref="Retire"/>: check that the pods that arrived here still serve.</summary>
+    Confirm,
 
     /// <summary>Remove the old pods whose replacements another cluster now owns.</summary>
     Retire,

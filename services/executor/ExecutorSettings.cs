@@ -16,6 +16,10 @@ internal sealed record ExecutorSettings
     [Duration]
     public TimeSpan AskInterval { get; init; } = TimeSpan.FromSeconds(3);
 
+    /// <summary>How long a source cluster may act on its target's word that a pod serves there. Clocks must agree to well within it.</summary>
+    [Duration]
+    public TimeSpan ConfirmedFor { get; init; } = TimeSpan.FromSeconds(15);
+
     /// <summary>After this long with no answer, a step that can still be given up is.</summary>
     [Duration]
     public TimeSpan AnswerTimeout { get; init; } = TimeSpan.FromMinutes(5);

@@ -78,7 +78,7 @@ internal sealed class Commit(Step step)
                 step.Report(order, MoveOutcome.Arrived);
                 return true;
             case (ScalingState.Withdrawn, _):
-                step.Report(order, MoveOutcome.Stayed, $"{order.Move.Workload} in {_cluster.Name} did not keep one more Ready pod.");
+                Scaling.ReportWithdrawn(step, order);
                 return true;
             case (ScalingState.Raised, var raisedTo):
                 await JoinAsync(order, workload, raisedTo, waited > step.Command.ReadyTimeout + _cluster.Settings.SiblingTimeout, cancellation);

@@ -3,14 +3,14 @@ using Restow.Contracts.Messages;
 
 namespace Restow.Agent.Moves;
 
-/// <summary>The source's half of a move across clusters. The target already has its extra pod, so the replicas here come down whatever else happens.</summary>
+/// <summary>The source's half of a move across clusters. A move that it leaves unreported is confirmed and ordered again.</summary>
 internal sealed class Retirement(Step step)
 {
     private readonly LiveCluster _cluster = step.Cluster;
 
     public Task RunAsync(CancellationToken cancellation) => step.TakeTurnsAsync(order =>
     {
-        var began = _cluster.Now;
+        var began = _cluster.Now - step.Command.Waited;
         return Workload.UntilAsync(_cluster, order.Move.Namespace, order.Move.Workload, workload => RetireAsync(order, workload, _cluster.Now - began, cancellation), cancellation);
     }, cancellation);
 
@@ -19,8 +19,9 @@ internal sealed class Retirement(Step step)
         var old = workload.Find(order.Move.Pod);
         if (Scaling.StateOf(workload, order).State == ScalingState.None && workload.Replicas > 0)
         {
-            await LowerAsync(order, workload, waited, cancellation);
-            return false;
+            var isConfirmed = _cluster.Now < step.Command.ConfirmedUntil;
+            await (isConfirmed ? LowerAsync(order, workload, waited, cancellation) : _cluster.Api.UpdateAsync(old, PodMarks.Clear, cancellation));
+            return !isConfirmed;
         }
 
         if (old.IsActive() && !workload.IsRollingOut && (!workload.IsScaled || workload.Own.Count > workload.Replicas))

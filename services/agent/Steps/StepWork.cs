@@ -23,6 +23,7 @@ internal static class StepWork
                 StepKind.Surge => Surge.RunAsync(step, cancellation),
                 StepKind.Prepare => new Preparation(step).RunAsync(cancellation),
                 StepKind.Commit => new Commit(step).RunAsync(cancellation),
+                StepKind.Confirm => Confirmation.RunAsync(step, cancellation),
                 StepKind.Retire => new Retirement(step).RunAsync(cancellation),
                 StepKind.Inspect => Inspection.RunAsync(step, cancellation),
                 StepKind.Undo => UndoAsync(step, cancellation),

@@ -19,11 +19,12 @@ internal sealed class Run
     private readonly PlanRecord _plan;
     private readonly RunData _data;
     private readonly HashSet<string> _heldByOthers;
+    private readonly ExecutorSettings _settings;
     private DateTimeOffset? _startedAt;
 
     private Run(Change change, RunRecord record, PlanRecord plan, HashSet<string> heldByOthers, ExecutorSettings settings)
     {
-        (_change, _record, _plan, _heldByOthers) = (change, record, plan, heldByOthers);
+        (_change, _record, _plan, _heldByOthers, _settings) = (change, record, plan, heldByOthers, settings);
         _data = record.Data is null ? new RunData() : JsonSerializer.Deserialize<RunData>(record.Data, RestowJson.Options)!;
         _startedAt = plan.Progress?.StartedAt;
         record.DueAt ??= change.Now + settings.AskInterval;
@@ -44,6 +45,10 @@ internal sealed class Run
     public bool MustUndoSlot => IsStopping || _data.SlotChanged;
 
     public bool HasNeededReplacements => _data.Needed.Count > 0;
+
+    public bool HasPodsToRetire => Arrived.Any();
+
+    private IEnumerable<MoveOrder> Arrived => InHand.Where(order => Ledger.Moves[order.Id].State == MoveState.Arrived);
 
     private IEnumerable<MoveOrder> InHand => _data.InHand.Select(id => new MoveOrder(id, Ledger.Moves[id].Move, Ledger.Moves[id].Replacement ?? ""));
 
@@ -123,7 +128,7 @@ internal sealed class Run
 
     public void Surge()
     {
-        (_data.InHand, _data.SlotChanged) = (Ledger.NextSlot(), false);
+        (_data.InHand, _data.SlotChanged, _data.RetiringSince) = (Ledger.NextSlot(), false, null);
         _data.Needed.Clear();
         foreach (var id in _data.InHand)
         {
@@ -139,7 +144,13 @@ internal sealed class Run
 
     public void Commit() => Order(StepKind.Commit, InHand.Where(order => !HasNeededReplacements || _data.Needed.Contains(order.Id)), Target);
 
-    public void Retire() => Order(StepKind.Retire, InHand.Where(order => Ledger.Moves[order.Id].State == MoveState.Arrived), Source);
+    public void Confirm() => Order(StepKind.Confirm, Arrived, Target);
+
+    public void Retire()
+    {
+        var waited = _change.Now - (_data.RetiringSince ??= _change.Now);
+        Order(StepKind.Retire, Arrived, Source, command => command with { ConfirmedUntil = _change.Now + _settings.ConfirmedFor, Waited = waited });
+    }
 
     /// <summary>After a slot that went through whole, there is nothing to undo and nobody is asked.</summary>
     public void UndoLeftovers()
@@ -198,10 +209,11 @@ internal sealed class Run
 
     private static IEnumerable<string> Target(Move move) => [move.To.Cluster];
 
-    private void Order(StepKind kind, IEnumerable<MoveOrder> orders, Func<Move, IEnumerable<string>> clustersOf)
+    private void Order(StepKind kind, IEnumerable<MoveOrder> orders, Func<Move, IEnumerable<string>> clustersOf, Func<StepCommand, StepCommand>? amend = null)
     {
         var byCluster = orders.SelectMany(order => clustersOf(order.Move).Distinct(), (order, cluster) => (order, cluster)).ToLookup(pair => pair.cluster, pair => pair.order);
-        Step.AskAgents(kind, byCluster.Select(group => group.Key), (cluster, command) => command with { Moves = [.. byCluster[cluster]], SpansClusters = byCluster.Count > 1 });
+        Step.AskAgents(kind, byCluster.Select(group => group.Key), (cluster, command) =>
+            (amend?.Invoke(command) ?? command) with { Moves = [.. byCluster[cluster]], SpansClusters = byCluster.Count > 1 });
     }
 
     private void Audit(string action, string? detail) => _change.Audit(new AuditEntry(AuditEntry.SystemActor, action) { PlanId = _plan.Id, Detail = detail });

@@ -23,6 +23,8 @@ internal sealed class RunData
     /// <summary>Some move of the slot in hand no longer holds.</summary>
     public bool SlotChanged { get; set; }
 
+    public DateTimeOffset? RetiringSince { get; set; }
+
     /// <summary>The clusters that have been sent a command, and so may carry the plan's marks.</summary>
     public HashSet<string> Touched { get; init; } = [];
 

@@ -23,7 +23,7 @@ internal sealed class RunSaga : MassTransitStateMachine<RunRecord>
 
         Initially(When(Due).TransitionTo(Queued).ThenAsync(context => HandleAsync(context, _ => { })));
         During(
-            [Queued, Reviewing, Paused, Cordoning, Surging, Preparing, Committing, Retiring, Inspecting, Undoing, Finishing],
+            [Queued, Reviewing, Paused, Cordoning, Surging, Preparing, Committing, Confirming, Retiring, Inspecting, Undoing, Finishing],
             When(Due).ThenAsync(context => HandleAsync(context, run => run.Step.AskAgainIfDue())),
             When(Reviewed).ThenAsync(context => HandleAsync(context, run => run.Take(context.Message))),
             When(Reported).ThenAsync(context => HandleAsync(context, run => run.Take(context.Message))));
@@ -56,10 +56,13 @@ internal sealed class RunSaga : MassTransitStateMachine<RunRecord>
             (run => run.Step.IsAnswered && run.HasNeededReplacements, Committing),
             (run => run.Step.IsAnswered, Undoing));
 
-        // From here the slot only goes forward: nothing but an answer leads out of these two.
+        // From here the slot only goes forward: nothing but an answer leads out of these three.
         Stage(Committing, run => run.Commit(),
+            (run => run.Step.IsAnswered, Confirming));
+        Stage(Confirming, run => run.Confirm(),
             (run => run.Step.IsAnswered, Retiring));
         Stage(Retiring, run => run.Retire(),
+            (run => run.Step.IsAnswered && run.HasPodsToRetire, Confirming),
             (run => run.Step.IsAnswered, Undoing));
 
         Stage(Undoing, run => run.UndoLeftovers(),
@@ -85,6 +88,8 @@ internal sealed class RunSaga : MassTransitStateMachine<RunRecord>
     public State Inspecting { get; private set; } = null!;
 
     public State Committing { get; private set; } = null!;
+
+    public State Confirming { get; private set; } = null!;
 
     public State Retiring { get; private set; } = null!;
 

@@ -90,5 +90,6 @@ internal sealed class PlanScript
 
     public StepCommand OnNodes(StepKind kind, params string[] nodes) => OnMoves(kind) with { Nodes = nodes };
 
-    public StepCommand OnMoves(StepKind kind, params MoveOrder[] moves) => new(Id, ++_step, kind) { Moves = moves, ReadyTimeout = TimeSpan.FromSeconds(60) };
+    public StepCommand OnMoves(StepKind kind, params MoveOrder[] moves) =>
+        new(Id, ++_step, kind) { Moves = moves, ReadyTimeout = TimeSpan.FromSeconds(60), ConfirmedUntil = DateTimeOffset.MaxValue };
 }

@@ -115,7 +115,7 @@ internal sealed class Chaos
         lock (_lock)
         {
             var isWork = request.Mutates && request.Kind != "Lease";
-            if (!HasCrashed && request.Mutates && (isWork ? _random.Next(2) == 0 : _step == nameof(StepKind.Inspect)))
+            if (!HasCrashed && request.Mutates && (isWork ? _random.Next(2) == 0 : _step is nameof(StepKind.Inspect) or nameof(StepKind.Confirm)))
             {
                 CrashIfDue(_step, moment);
             }

@@ -10,19 +10,19 @@ using Restow.Testing;
 
 namespace Restow.Platform.Tests.Faults;
 
-/// <summary>Whole runs under seeded faults. RESTOW_TEST_FAULT_SEEDS=1-216 takes a range in place of the quick part.</summary>
+/// <summary>Whole runs under seeded faults. RESTOW_TEST_FAULT_SEEDS=1-200 takes a range in place of the quick part.</summary>
 public sealed class FaultSuite
 {
     private static readonly TestSetup Setup = new()
     {
         Simulator = new() { StartDelay = TimeSpan.FromMilliseconds(120), StopDelay = TimeSpan.FromMilliseconds(20), RetryDelay = TimeSpan.FromMilliseconds(50) },
         Agent = agent => agent with { SiblingTimeout = TimeSpan.FromSeconds(2), WatchSilence = TimeSpan.FromSeconds(5) },
-        Executor = executor => executor with { ReadyTimeout = TimeSpan.FromSeconds(8) },
+        Executor = executor => executor with { ReadyTimeout = TimeSpan.FromSeconds(8), ConfirmedFor = TimeSpan.FromSeconds(1.5) },
     };
 
     public static TheoryData<int> Seeds()
     {
-        var range = (Environment.GetEnvironmentVariable("RESTOW_TEST_FAULT_SEEDS") ?? "10-27").Split('-').Select(end => int.Parse(end, CultureInfo.InvariantCulture)).ToList();
+        var range = (Environment.GetEnvironmentVariable("RESTOW_TEST_FAULT_SEEDS") ?? "21-40").Split('-').Select(end => int.Parse(end, CultureInfo.InvariantCulture)).ToList();
         return [.. Enumerable.Range(range[0], range[^1] - range[0] + 1)];
     }
 
@@ -49,6 +49,7 @@ public sealed class FaultSuite
             return plan.Run?.EndedAt is not null;
         });
         chaos.Calm();
+        platform.Log.Write(string.Join('\n', platform.Fleet.Dips.Where(dip => dip.Cause != DipCause.Fault)));
         await chaos.Upheaval.WhenHealedAsync();
         await platform.Fleet.AssertCleanAsync([.. Released(platform.Fleet, plan)]);
         Assert.All(platform.Fleet.ReplicaTotals(), total => Assert.InRange(total.Value, chaos.Upheaval.Totals[total.Key].AtLeast, chaos.Upheaval.Totals[total.Key].AtMost));

@@ -3,6 +3,7 @@ using Restow.Contracts.Messages;
 using Restow.Platform.Tests.Support;
 using Restow.Simulator;
 using Restow.Simulator.Objects;
+using Restow.Testing;
 
 namespace Restow.Platform.Tests.Runs;
 
@@ -136,6 +137,41 @@ public sealed class ChangingFleetTests
         Assert.True(Assert.Single(platform.Fleet["us"].PodsOf("web")).Serving);
         Assert.Equal(totals, platform.Fleet.ReplicaTotals());
         Assert.Empty(platform.Fleet.Leftovers());
+    }
+
+    [Fact]
+    public async Task If_a_pod_that_has_arrived_stops_serving_the_source_keeps_its_own()
+    {
+        await using var platform = await TestPlatform.StartAsync(Fleets.TwoClusters(), new() { Executor = executor => executor with { ReadyTimeout = TimeSpan.FromSeconds(3) } });
+        var (eu, totals) = (platform.Fleet["eu"], platform.Fleet.ReplicaTotals());
+
+        await RunWithAsync(platform, StepKind.Confirm, () => eu.Faults.SetReady("default", eu.PodsOf("web").Single().Name, ready: false));
+
+        await platform.Fleet.AssertCleanAsync("eu/dear");
+        Assert.Empty(platform.Fleet.Dips);
+        Assert.True(Assert.Single(platform.Fleet["us"].PodsOf("web")).Serving);
+        Assert.Equal(totals, platform.Fleet.ReplicaTotals());
+    }
+
+    [Fact]
+    public async Task A_source_that_gets_its_order_late_waits_for_the_targets_word_again()
+    {
+        await using var platform = await TestPlatform.StartAsync(Fleets.TwoClusters(), new() { Executor = executor => executor with { ConfirmedFor = TimeSpan.FromSeconds(2) } });
+        var eu = platform.Fleet["eu"];
+        platform.Bus.Lose(message => message is StepCommand { Kind: StepKind.Retire });
+        var plan = await platform.UntilAsync(await platform.StartRunAsync(), plan => plan.Run?.Phase == "retiring");
+        var arrived = eu.PodsOf("web").Single().Name;
+        eu.Faults.SetReady("default", arrived, ready: false);
+        await Eventually.HoldsAsync(() => platform.Bus.Sent.OfType<StepCommand>().Any(command => command.ConfirmedUntil < DateTimeOffset.UtcNow));
+
+        platform.Bus.Heal();
+        await platform.UntilAsync(plan, plan => plan.Run?.Phase == "confirming");
+        Assert.Equal(2, platform.Fleet["us"].PodsOn("dear").Count(pod => pod.Serving));
+
+        eu.Faults.SetReady("default", arrived, ready: true);
+        Assert.Equal(PlanState.Succeeded, (await platform.EndOfAsync(plan)).State);
+        await platform.Fleet.AssertCleanAsync("eu/dear", "us/dear");
+        Assert.Empty(platform.Fleet.Dips);
     }
 
     /// <summary>Makes the change just before the first step of that kind reaches an agent.</summary>
