@@ -45,7 +45,7 @@ internal sealed class ProgressWriter(TextWriter output)
 
         return run.Phase switch
         {
-            "queued" => "Waiting for another plan on the same clusters.",
+            "queued" => "Waiting to start.",
             "reviewing" => "Checking the plan on live state.",
             "paused" => "Paused.",
             "cordoning" => "Cordoning the nodes to release.",

@@ -18,13 +18,12 @@ internal sealed class Run
     private readonly RunRecord _record;
     private readonly PlanRecord _plan;
     private readonly RunData _data;
-    private readonly HashSet<string> _heldByOthers;
     private readonly ExecutorSettings _settings;
     private DateTimeOffset? _startedAt;
 
-    private Run(Change change, RunRecord record, PlanRecord plan, HashSet<string> heldByOthers, ExecutorSettings settings)
+    private Run(Change change, RunRecord record, PlanRecord plan, ExecutorSettings settings)
     {
-        (_change, _record, _plan, _heldByOthers, _settings) = (change, record, plan, heldByOthers, settings);
+        (_change, _record, _plan, _settings) = (change, record, plan, settings);
         _data = record.Data is null ? new RunData() : JsonSerializer.Deserialize<RunData>(record.Data, RestowJson.Options)!;
         _startedAt = plan.Progress?.StartedAt;
         record.DueAt ??= change.Now + settings.AskInterval;
@@ -36,17 +35,25 @@ internal sealed class Run
 
     public RunLedger Ledger { get; }
 
-    public bool MayStart => !ShouldPause && !_heldByOthers.Overlaps(Ledger.Clusters);
+    public bool MayStart => Wait is null && !ShouldPause;
 
-    public bool ShouldPause => _plan.Wish == RunWish.Pause;
+    /// <summary>A closed window holds only slots back. A person's pause and the stop switch also hold the release.</summary>
+    public bool ShouldPause => _plan.Wish == RunWish.Pause || IsSwitchedOff || (Wait is not null && Ledger.HasMovesLeft);
+
+    public bool IsOver => IsStopping || (!Ledger.HasMovesLeft && !ShouldPause);
 
     public bool IsStopping => _data.Failure is not null || _plan.Wish == RunWish.Abort;
 
-    public bool MustUndoSlot => IsStopping || _data.SlotChanged;
+    public bool MustUndoSlot => IsStopping || IsSwitchedOff || _data.SlotChanged;
 
     public bool HasNeededReplacements => _data.Needed.Count > 0;
 
     public bool HasPodsToRetire => Arrived.Any();
+
+    /// <summary>Why no slot may start now.</summary>
+    private RunWait? Wait { get; set; }
+
+    private bool IsSwitchedOff => Wait is { IsStopSwitch: true };
 
     private IEnumerable<MoveOrder> Arrived => InHand.Where(order => Ledger.Moves[order.Id].State == MoveState.Arrived);
 
@@ -60,10 +67,9 @@ internal sealed class Run
             throw new InvalidOperationException($"Plan {plan.Id} is {plan.State}, and may not run.");
         }
 
-        var held = plan.State == PlanState.Running
-            ? []
-            : await change.Db.Runs.Where(run => run.DueAt != null).Select(run => run.HeldClusters).ToListAsync(cancellation);
-        return new Run(change, record, plan, [.. held.SelectMany(clusters => clusters)], settings);
+        var run = new Run(change, record, plan, settings);
+        run.Wait = await RunGate.WhyWaitAsync(change, plan, cancellation) ?? (plan.State == PlanState.Approved ? await run.WhyQueuedAsync(cancellation) : null);
+        return run;
     }
 
     public void Take(ReviewReport report)
@@ -110,7 +116,7 @@ internal sealed class Run
         {
             _plan.Start();
             (_startedAt, _record.HeldClusters) = (_change.Now, [.. Ledger.Clusters]);
-            Audit("plan.started", null);
+            Audit(AuditActions.PlanStarted, null);
         }
 
         _data.InHand = [];
@@ -156,7 +162,7 @@ internal sealed class Run
     public void UndoLeftovers()
     {
         var leftovers = InHand.Where(order => Ledger.Moves[order.Id].State != MoveState.Moved).ToList();
-        var reason = _data.Failure ?? (IsStopping ? "The plan was aborted." : "Another move of the slot no longer holds.");
+        var reason = _data.Failure ?? (IsStopping ? "The plan was aborted." : IsSwitchedOff ? Wait!.Reason : "Another move of the slot no longer holds.");
         foreach (var order in leftovers)
         {
             Ledger.Undo(order.Id, reason, tryAgain: !IsStopping);
@@ -164,7 +170,7 @@ internal sealed class Run
         }
 
         // Finish undoes too, and one silent cluster must not keep the others waiting for it.
-        Order(StepKind.Undo, IsStopping || !Ledger.HasMovesLeft ? [] : leftovers, Target);
+        Order(StepKind.Undo, IsOver ? [] : leftovers, Target);
     }
 
     public void Finish()
@@ -199,7 +205,7 @@ internal sealed class Run
         {
             Slot = _data.InHand is [var first, ..] ? Ledger.Moves[first].Slot : null,
             WaitingFor = [.. _data.Open.Keys],
-            Obstacle = _data.Obstacle,
+            Obstacle = _data.Obstacle ?? (Step.IsAnswered && _plan.IsUnderWay ? Wait?.Reason : null),
             StartedAt = _startedAt,
             EndedAt = _plan.IsUnderWay ? null : _change.Now,
         };
@@ -208,6 +214,14 @@ internal sealed class Run
     private static IEnumerable<string> Source(Move move) => [move.From.Cluster];
 
     private static IEnumerable<string> Target(Move move) => [move.To.Cluster];
+
+    private async Task<RunWait?> WhyQueuedAsync(CancellationToken cancellation)
+    {
+        var others = await _change.Db.Runs.Where(run => run.DueAt != null).Select(run => new { run.CorrelationId, run.HeldClusters }).ToListAsync(cancellation);
+        return others.Find(other => other.HeldClusters.Intersect(Ledger.Clusters).Any()) is { } holder
+            ? new RunWait($"Plan {holder.CorrelationId} is running on one of the same clusters.")
+            : null;
+    }
 
     private void Order(StepKind kind, IEnumerable<MoveOrder> orders, Func<Move, IEnumerable<string>> clustersOf, Func<StepCommand, StepCommand>? amend = null)
     {

@@ -66,7 +66,7 @@ internal sealed class RunLedger
     {
         var move = _moves[id].Move;
         _moves[id] = _moves[id] with { State = MoveState.Starting, Replacement = replacement };
-        Audit("pod.surged", move, move.To.Cluster, $"Starting {replacement} on {move.To.Node} to replace it.");
+        Audit(AuditActions.PodSurged, move, move.To.Cluster, $"Starting {replacement} on {move.To.Node} to replace it.");
     }
 
     public void Record(MoveReport report)
@@ -80,11 +80,11 @@ internal sealed class RunLedger
                 break;
             case (MoveOutcome.Arrived, MoveState.Starting or MoveState.Ready):
                 _moves[id] = progress with { State = MoveState.Arrived };
-                Audit("workload.raised", move, move.To.Cluster, $"One more replica, to take over from {move.From.Cluster}.");
+                Audit(AuditActions.WorkloadRaised, move, move.To.Cluster, $"One more replica, to take over from {move.From.Cluster}.");
                 break;
             case (MoveOutcome.Moved, MoveState.Starting or MoveState.Ready or MoveState.Arrived):
                 _moves[id] = progress with { State = MoveState.Moved };
-                Audit("pod.moved", move, move.From.Cluster, $"From {move.From.Cluster}/{move.From.Node} to {move.To.Cluster}/{move.To.Node}, as {progress.Replacement}.");
+                Audit(AuditActions.PodMoved, move, move.From.Cluster, $"From {move.From.Cluster}/{move.From.Node} to {move.To.Cluster}/{move.To.Node}, as {progress.Replacement}.");
                 break;
             case (MoveOutcome.Stayed, MoveState.Starting or MoveState.Ready or MoveState.Arrived):
                 Set(id, MoveState.Dropped, report.Reason, "move.dropped");
@@ -102,7 +102,7 @@ internal sealed class RunLedger
     {
         if (_moves[id].State is MoveState.Starting or MoveState.Ready)
         {
-            Set(id, MoveState.Undone, reason, "move.undone");
+            Set(id, MoveState.Undone, reason, AuditActions.MoveUndone);
             _moves[id] = tryAgain ? new MoveProgress(_moves[id].Slot, _moves[id].Move, MoveState.Waiting) : _moves[id];
         }
     }

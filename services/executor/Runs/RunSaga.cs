@@ -41,7 +41,7 @@ internal sealed class RunSaga : MassTransitStateMachine<RunRecord>
             (run => run.IsStopping, Finishing),
             (run => !run.ShouldPause, Reviewing));
         Stage(Cordoning, run => run.Cordon(),
-            (run => run.Step.IsAnswered && (run.IsStopping || !run.Ledger.HasMovesLeft), Finishing),
+            (run => run.Step.IsAnswered && run.IsOver, Finishing),
             (run => run.Step.IsAnswered && run.ShouldPause, Paused),
             (run => run.Step.IsAnswered, Surging));
 
@@ -66,7 +66,8 @@ internal sealed class RunSaga : MassTransitStateMachine<RunRecord>
             (run => run.Step.IsAnswered, Undoing));
 
         Stage(Undoing, run => run.UndoLeftovers(),
-            (run => run.IsStopping || !run.Ledger.HasMovesLeft, Finishing),
+            (run => run.IsOver, Finishing),
+            (run => run.Step.IsAnswered && run.ShouldPause, Paused),
             (run => run.Step.IsAnswered, Reviewing));
         Stage(Finishing, run => run.Finish(),
             (run => run.Step.IsAnswered, Ended));

@@ -3,6 +3,7 @@ using Restow.Contracts.Messages;
 using Restow.Planner.Plans;
 using Restow.Platform.Tests.Support;
 using Restow.Simulator.Objects;
+using Restow.Store.Runs;
 using Restow.Testing;
 
 namespace Restow.Platform.Tests.Runs;
@@ -154,5 +155,23 @@ public sealed class RunTests
         Assert.Equal(("b", "dear"), (platform.Fleet["eu"].PodsOf("small").Single().NodeName, platform.Fleet["eu"].PodsOf("big").Single().NodeName));
         Assert.Equal(PlanState.Succeeded, (await platform.EndOfAsync(await platform.ActAsync(plan, PlanAction.Resume))).State);
         await platform.Fleet.AssertCleanAsync("eu/dear", "eu/spare");
+    }
+
+    [Fact]
+    public async Task The_stop_switch_undoes_a_slot_that_has_not_committed_and_the_plan_goes_on_when_it_is_lifted()
+    {
+        await using var platform = await TestPlatform.StartAsync(Fleets.TwoClusters());
+        platform.Bus.Lose(message => message is StepCommand { Kind: StepKind.Prepare });
+        var plan = await platform.UntilAsync(await platform.StartRunAsync(), plan => plan.Run?.Phase == "preparing");
+
+        await platform.Database.WriteAsync(change => change.Db.StopSwitch.AddAsync(new StopSwitch(true, "on-call", change.Now, null)).AsTask(), TestPlatform.Cancellation);
+        plan = await platform.UntilAsync(plan, plan => plan.Run?.Phase == "paused");
+        platform.Bus.Heal();
+        Assert.StartsWith("on-call has stopped", plan.Run!.Obstacle);
+        Assert.Empty(platform.Fleet.Replacements());
+
+        await platform.Database.WriteAsync(change => change.Db.StopSwitch.AddAsync(new StopSwitch(false, "on-call", change.Now, null)).AsTask(), TestPlatform.Cancellation);
+        Assert.All((await platform.EndOfAsync(plan)).Run!.Moves, move => Assert.Equal(MoveState.Moved, move.State));
+        await platform.Fleet.AssertCleanAsync("eu/dear", "us/dear");
     }
 }
