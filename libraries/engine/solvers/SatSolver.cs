@@ -21,10 +21,11 @@ internal sealed class SatSolver : IDisposable
     /// <param name="parameters">More of CP-SAT's parameters, in its text format.</param>
     public CpSolverStatus Solve(CpModel model, Budget budget, double work, string parameters)
     {
-        // Ctrl-C belongs to the host, which cancels the budget.
+        // Ctrl-C belongs to the host, which cancels the budget. Presolve is off because in OR-Tools 9.15 it cuts off
+        // the best solutions of some models with coefficients as large as ours, and then reports a false optimum (google/or-tools#5293).
         _solver.StringParameters = string.Create(
             CultureInfo.InvariantCulture,
-            $"catch_sigint_signal:false max_time_in_seconds:{Math.Min(budget.SecondsLeft, 1e9):F3} max_deterministic_time:{Math.Clamp(work / StepsPerUnit, 0, 1e9):F6} {parameters}");
+            $"catch_sigint_signal:false cp_model_presolve:false max_time_in_seconds:{Math.Min(budget.SecondsLeft, 1e9):F3} max_deterministic_time:{Math.Clamp(work / StepsPerUnit, 0, 1e9):F6} {parameters}");
 
         // A request to stop is lost if the solve has not begun, so it is repeated.
         using var stopper = new Timer(_ => _solver.StopSearch());

@@ -69,7 +69,8 @@ internal sealed class RandomScenes(int seed)
 
     private (SceneCluster Cluster, string Name) AddNode(SceneCluster cluster, string node)
     {
-        cluster.Node(node, _random.Next(7), _random.Next(4, 10), Any("r0", "r0", "r0", "r1", "r1", "r2"), Any("a", "b"), memory: _random.Next(4, 12));
+        // Whole prices make for ties, and odd ones for large coefficients in the exact model.
+        cluster.Node(node, seed % 2 == 0 ? _random.Next(7) : _random.Next(7000) / 1001.0, _random.Next(4, 10), Any("r0", "r0", "r0", "r1", "r1", "r2"), Any("a", "b"), memory: _random.Next(4, 12));
         _ = OneIn(3) ? cluster.Bare($"{node}-anchor", node, Rules(Shapes.Cpu(_random.Next(4)), () => "app0")) : cluster;
         _ = OneIn(3) ? cluster.AttachLimit(node, _random.Next(2)) : cluster;
         cluster.Change<NodeFact>(node, fact => _random.Next(20) switch

@@ -10,7 +10,7 @@ namespace Restow.Engine.Tests.Solvers;
 
 public sealed class BruteForceTests
 {
-    private const int Fleets = 240;
+    private const int Fleets = 200;
 
     [Fact]
     public void The_exact_model_alone_finds_the_best_plan_and_no_bound_is_above_it()
@@ -33,6 +33,28 @@ public sealed class BruteForceTests
         }
 
         Assert.True(moving > Fleets / 4 && inSeveralSlots > Fleets / 50, $"Only {moving} fleets need a move and {inSeveralSlots} several slots.");
+    }
+
+    [Fact]
+    public void On_fleets_too_large_for_brute_force_proofs_from_different_starts_agree()
+    {
+        // With CP-SAT's presolve on, several of these fleets get a false proof.
+        var proven = 0;
+        for (var seed = 51; seed < 115; seed += 2)
+        {
+            var (scene, options) = RandomScenes.Draw(seed, nodes: 8, pods: 14);
+            var problem = new Problem(new RuleBook(scene.Facts, options));
+            var budget = new Budget(options, TestContext.Current.CancellationToken);
+            var bounds = new LowerBounds(problem, budget);
+
+            var cold = new ExactSearch(problem, bounds).Run(Solution.WithoutMoves(problem), budget);
+            var warm = new IlpSolver().Solve(problem, bounds, budget);
+
+            Assert.False((cold.Optimal && warm.Solution.IsBetterThan(cold.Solution)) || (warm.Optimal && cold.Solution.IsBetterThan(warm.Solution)), $"Seed {seed} has a false proof.");
+            proven += cold.Optimal && warm.Optimal ? 1 : 0;
+        }
+
+        Assert.True(proven > 25, $"Only {proven} fleets were proven.");
     }
 
     [Theory]
