@@ -27,7 +27,8 @@ internal sealed class Cover
         HeldCost = problem.Billed.Where(problem.IsHeld).Sum(problem.PriceOf);
         var byReach = problem.Movable.GroupBy(problem.ReachOf).ToList();
         AddPool(problem.Movable, node => node.IsOpen);
-        foreach (var pool in byReach.Count == 1 && problem.Fleet.Nodes.Count(node => node.IsOpen) == byReach[0].Key.Nodes.Length ? [] : byReach.OrderByDescending(pods => pods.Count()).Take(MostPools))
+        var openNodes = problem.Fleet.Nodes.Count(node => node.IsOpen);
+        foreach (var pool in byReach.Where(pods => pods.Key.Nodes.Length < openNodes).OrderByDescending(pods => pods.Count()).Take(MostPools))
         {
             AddPool([.. byReach.Where(pods => pods.Key.IsWithin(pool.Key)).SelectMany(pods => pods)], node => pool.Key.Allows(node.Index));
         }

@@ -34,6 +34,8 @@ internal sealed class Problem
         Movable = [.. Fleet.Pods.Where(pod => pod.CanMove && MaxMoves > 0 && MaxSlots > 0 && ReachOf(pod).Nodes.Any(node => CanEverGo(pod, Fleet.Nodes[node], scratch)))];
         var byHome = Movable.ToLookup(pod => pod.Home);
         _movableOn = [.. Fleet.Nodes.Select(node => byHome[node].ToArray())];
+
+        // Pods that turned out to have nowhere to go now count as fixed.
         _freeOfMovable = [.. Fleet.Nodes.Select(node => Free(node, node.Pods.Except(MovableOn(node))))];
         _held = [.. Fleet.Nodes.Select(node => book.HoldOn(node) is not null || node.Pods.Count(pod => pod.HoldsNode) > Math.Min(MovableOn(node).Length, MaxMoves))];
         Scarce = ScarceResources.Of(this);
@@ -139,7 +141,7 @@ internal sealed class Problem
         return [.. Fleet.Pods.Select(pod =>
         {
             NodeFilter[] filters = [.. pod.Replacements.OrderBy(copy => copy.Cluster.Index).Select(copy => copy.Filter!)];
-            return !pod.CanMove ? null : known.TryGetValue(filters, out var reach) ? reach : known[filters] = new Reach(known.Count, Fleet, filters);
+            return !pod.CanMove ? null : known.TryGetValue(filters, out var reach) ? reach : known[filters] = new Reach(Fleet, filters);
         })];
     }
 }

@@ -8,15 +8,12 @@ internal sealed class Reach
 {
     private readonly bool[] _allows;
 
-    public Reach(int index, Fleet fleet, IEnumerable<NodeFilter> filters)
+    public Reach(Fleet fleet, IEnumerable<NodeFilter> filters)
     {
-        Index = index;
         Nodes = [.. filters.SelectMany(filter => filter.Cluster.Nodes.Where(node => filter.Refusal(node) is null)).Select(node => node.Index).Order()];
         _allows = new bool[fleet.Nodes.Count];
         Array.ForEach(Nodes, node => _allows[node] = true);
     }
-
-    public int Index { get; }
 
     public int[] Nodes { get; }
 

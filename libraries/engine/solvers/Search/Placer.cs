@@ -53,7 +53,7 @@ internal sealed class Placer
         return (!hasRules || Companions.Gather(_terrain.Problem.Book, _draft.Timeline, _draft.Changed, _firstChangedSlot, _bring)) && _draft.Moved.Count <= _terrain.Problem.MaxMoves;
     }
 
-    /// <summary>Releases the node and puts its residents, largest first, where they fit best. On failure the caller rolls back.</summary>
+    /// <summary>Puts the residents of a node that is being released, largest first, where they fit best. On failure the caller rolls back.</summary>
     public bool Empty(int node, bool mayOverload)
     {
         foreach (var pod in _draft.ResidentsOf(node).OrderByDescending(pod => Bulk(_terrain.SizeOn(pod, node))).ToArray())
