@@ -1,7 +1,11 @@
+using System.Net;
+using System.Threading.RateLimiting;
 using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Diagnostics.HealthChecks;
 using Restow.Contracts;
+using Restow.Hosting;
 using Restow.Hosting.Access;
 using Yarp.ReverseProxy.Configuration;
 
@@ -11,9 +15,14 @@ namespace Restow.Gateway;
 internal static class GatewaySetup
 {
     private const string Planner = "planner";
-    private const long MaxBodyBytes = 1 << 20;
+    private const string Api = "api";
+    private const string RateLimit = "by-address";
 
-    public static IServiceCollection AddGateway(this IServiceCollection services, string plannerUrl)
+    // Only the first needs a token.
+    private static readonly (string Id, string Path)[] Routes =
+        [(Api, "/api/v1/{**rest}"), ("sign-in", "/api/sign-in"), ("reference", "/api/reference/{**rest}"), ("openapi", "/openapi/{**rest}")];
+
+    public static IServiceCollection AddGateway(this IServiceCollection services, string plannerUrl, GatewaySettings settings)
     {
         if (!Uri.TryCreate(plannerUrl, UriKind.Absolute, out var planner) || planner.Scheme is not ("http" or "https"))
         {
@@ -21,8 +30,16 @@ internal static class GatewaySetup
         }
 
         services.AddReverseProxy().LoadFromMemory(
-            [new RouteConfig { RouteId = "api", ClusterId = Planner, Match = new RouteMatch { Path = "/api/v1/{**rest}" }, MaxRequestBodySize = MaxBodyBytes }],
+            [.. Routes.Select(route => new RouteConfig { RouteId = route.Id, ClusterId = Planner, Match = new RouteMatch { Path = route.Path }, RateLimiterPolicy = RateLimit })],
             [new ClusterConfig { ClusterId = Planner, Destinations = new Dictionary<string, DestinationConfig> { [Planner] = new() { Address = planner.ToString() } } }]);
+        services.AddRateLimiter(limiter => limiter
+            .AddPolicy(RateLimit, context => RateLimitPartition.GetTokenBucketLimiter(context.Connection.RemoteIpAddress ?? IPAddress.None, _ => new TokenBucketRateLimiterOptions
+            {
+                TokenLimit = Math.Max(settings.Burst, settings.RequestsPerSecond),
+                TokensPerPeriod = settings.RequestsPerSecond,
+                ReplenishmentPeriod = TimeSpan.FromSeconds(1),
+            }))
+            .OnRejected = (rejected, _) => new ValueTask(TooManyAsync(rejected.HttpContext)));
         services.AddHttpClient<PlannerCheck>(http => (http.BaseAddress, http.Timeout) = (planner, TimeSpan.FromSeconds(5))).RemoveAllLoggers();
         services.AddHealthChecks().AddCheck<PlannerCheck>(Planner);
         return services;
@@ -30,8 +47,22 @@ internal static class GatewaySetup
 
     public static WebApplication MapGateway(this WebApplication app)
     {
-        app.MapReverseProxy(proxy => proxy.Use((context, next) => BearerToken.Of(context.Request) is null ? BearerToken.ChallengeAsync(context) : next(context)));
+        app.UseRateLimiter();
+        app.MapReverseProxy(proxy => proxy.Use(GuardAsync));
         return app;
+    }
+
+    // The server itself cuts off a body that states no length.
+    private static Task GuardAsync(HttpContext context, RequestDelegate next) =>
+        context.GetRouteModel().Config.RouteId == Api && BearerToken.Of(context.Request) is null ? BearerToken.ChallengeAsync(context)
+        : context.Request.ContentLength > ServiceHost.MaxBodyBytes
+            ? Results.Problem($"A body may have {ServiceHost.MaxBodyBytes >> 20} MiB at most.", statusCode: StatusCodes.Status413PayloadTooLarge).ExecuteAsync(context)
+        : next(context);
+
+    private static Task TooManyAsync(HttpContext context)
+    {
+        context.Response.Headers.RetryAfter = "1";
+        return Results.Problem("Too many requests from this address. Wait a second.", statusCode: StatusCodes.Status429TooManyRequests).ExecuteAsync(context);
     }
 
     private sealed class PlannerCheck(HttpClient http) : IHealthCheck

@@ -39,7 +39,7 @@ internal sealed class EmbeddedPlatform : IAsyncDisposable
             if (options.Api is { } api)
             {
                 var gateway = CreateBuilder(api.Urls);
-                gateway.Services.AddGateway(platform.Address);
+                gateway.Services.AddGateway(platform.Address, api.Gateway);
                 options.Customize(gateway);
                 await platform.StartHostAsync(gateway.Build().UseServiceDefaults().MapGateway(), cancellation);
             }

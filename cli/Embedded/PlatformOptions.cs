@@ -1,6 +1,7 @@
 using Microsoft.AspNetCore.Builder;
 using Restow.Agent;
 using Restow.Executor;
+using Restow.Gateway;
 using Restow.Planner;
 using Restow.Planner.Access;
 
@@ -25,4 +26,7 @@ internal sealed record PlatformOptions(string DataFolder, IReadOnlyList<AgentSet
     public Action<WebApplicationBuilder> Customize { get; init; } = _ => { };
 }
 
-internal sealed record ApiOptions(string Urls, AdminToken AdminToken);
+internal sealed record ApiOptions(string Urls, AdminToken AdminToken)
+{
+    public GatewaySettings Gateway { get; init; } = new();
+}

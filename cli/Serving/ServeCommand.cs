@@ -2,7 +2,9 @@ using System.CommandLine;
 using Microsoft.Extensions.Logging;
 using Restow.Cli.Clusters;
 using Restow.Cli.Embedded;
+using Restow.Gateway;
 using Restow.Hosting;
+using Restow.Hosting.Settings;
 using Restow.Planner.Access;
 
 namespace Restow.Cli.Serving;
@@ -35,7 +37,7 @@ internal sealed class ServeCommand
         options = options with
         {
             Planner = options.Planner.WithFiles(arguments.GetValue(_prices), arguments.GetValue(_latency)),
-            Api = new ApiOptions(urls, new AdminToken(PlatformArguments.Variables["ADMIN_TOKEN"], error)),
+            Api = new ApiOptions(urls, new AdminToken(PlatformArguments.Variables["ADMIN_TOKEN"], error)) { Gateway = PlatformArguments.Variables.Read<GatewaySettings>("Gateway") },
             Customize = PlatformArguments.LogToStandardError(LogLevel.Information),
         };
 

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Diagnostics.HealthChecks;
 using Microsoft.AspNetCore.Hosting;
@@ -14,6 +15,8 @@ namespace Restow.Hosting;
 /// <summary>What every service sets up: settings, logs, problem responses and health.</summary>
 internal static class ServiceHost
 {
+    public const int MaxBodyBytes = 1 << 20;
+
     /// <summary>Runs a service as a process of its own, and returns its exit code.</summary>
     public static async Task<int> RunAsync(string[] args, int defaultPort, Func<WebApplicationBuilder, WebApplication> build)
     {
@@ -43,7 +46,7 @@ internal static class ServiceHost
     public static WebApplicationBuilder CreateBuilder()
     {
         var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory });
-        builder.WebHost.UseKestrel(kestrel => kestrel.AddServerHeader = false);
+        builder.WebHost.UseKestrel(kestrel => (kestrel.AddServerHeader, kestrel.Limits.MaxRequestBodySize) = (false, MaxBodyBytes));
         builder.Logging
             .AddFilter("Microsoft.AspNetCore", LogLevel.Warning)
             .AddFilter("Yarp", LogLevel.Warning)
@@ -51,7 +54,7 @@ internal static class ServiceHost
             // Whoever catches a database error logs it, and knows what it was for.
             .AddFilter("Microsoft.EntityFrameworkCore", LogLevel.None);
         builder.Services.AddSingleton(TimeProvider.System).AddRouting().AddProblemDetails().AddHealthChecks();
-        builder.Services.ConfigureHttpJsonOptions(json => RestowJson.Configure(json.SerializerOptions));
+        builder.Services.ConfigureHttpJsonOptions(json => RestowJson.Configure(json.SerializerOptions).NumberHandling = JsonNumberHandling.Strict);
         return builder;
     }
 

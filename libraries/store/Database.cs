@@ -56,6 +56,13 @@ internal sealed class Database(Func<RestowDb> open, TimeProvider time) : IDispos
         return true;
     }, cancellation);
 
+    /// <summary>For what changes nothing else, such as a refusal. A caller who hangs up does not escape the log.</summary>
+    public Task AuditAsync(AuditEntry entry) => WriteAsync(change =>
+    {
+        change.Audit(entry);
+        return Task.CompletedTask;
+    }, CancellationToken.None);
+
     public async Task MigrateAsync(CancellationToken cancellation)
     {
         await using var db = open();

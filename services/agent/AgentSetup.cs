@@ -29,6 +29,7 @@ internal static class AgentSetup
             Route<StepCommand>((agent, command) => agent.Steps.Take(command));
             Route<KeepAlive>((agent, message) => agent.Steps.Take(message));
             Route<SnapshotRequest>((agent, request) => agent.Reporter.Take(request));
-        }));
+        })
+        { IsAgents = true });
     }
 }

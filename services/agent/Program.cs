@@ -6,7 +6,7 @@ using Restow.Hosting.Settings;
 return await ServiceHost.RunAsync(args, defaultPort: 8083, builder =>
 {
     builder.Services
-        .AddRabbitMqBus(builder.Configuration.Require("BROKER"))
+        .AddAgentBus(builder.Configuration.Require("BROKER"))
         .AddAgent(builder.Configuration.Read<AgentSettings>("Agent"));
     return builder.Build().UseServiceDefaults();
 });

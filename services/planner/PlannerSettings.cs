@@ -1,8 +1,11 @@
+using System.ComponentModel.DataAnnotations;
 using Restow.Hosting.Settings;
+using Restow.Planner.Access;
+using Restow.Planner.Webhooks;
 
 namespace Restow.Planner;
 
-internal sealed record PlannerSettings
+internal sealed record PlannerSettings : IValidatableObject
 {
     public string? PricesFile { get; init; }
 
@@ -22,6 +25,30 @@ internal sealed record PlannerSettings
 
     /// <summary>The whole fleet, where it is known. Planning then need not wait to see which agents speak.</summary>
     public IReadOnlyList<string> Clusters { get; init; } = [];
+
+    /// <summary>How often triggers, the expiry of proposals and the fleet's cost are looked at.</summary>
+    [Duration]
+    public TimeSpan CheckInterval { get; init; } = TimeSpan.FromSeconds(20);
+
+    /// <summary>For a plan with no policy.</summary>
+    [Duration]
+    public TimeSpan ProposalLifetime { get; init; } = TimeSpan.FromHours(12);
+
+    public bool AllowSelfApproval { get; init; }
+
+    /// <summary>A new installation starts with a policy that proposes every hour.</summary>
+    public bool DefaultPolicy { get; init; } = true;
+
+    public OidcSettings? Oidc { get; init; }
+
+    /// <summary>By a name of the user's choice.</summary>
+    public Dictionary<string, WebhookSettings> Webhooks { get; init; } = [];
+
+    public IEnumerable<ValidationResult> Validate(ValidationContext validationContext) =>
+        from section in Webhooks.Select(webhook => (Name: $"{nameof(Webhooks)}__{webhook.Key}", Checks: webhook.Value.Checks())).Append((Name: nameof(Oidc), Checks: Oidc?.Checks() ?? []))
+        from check in section.Checks
+        where check.IsWrong
+        select new ValidationResult(check.Problem, [$"{section.Name}__{check.Key}"]);
 
     public PlannerSettings WithFiles(string? prices, string? latency) => this with { PricesFile = prices ?? PricesFile, LatencyFile = latency ?? LatencyFile };
 }

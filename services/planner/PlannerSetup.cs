@@ -6,10 +6,16 @@ using Restow.Hosting.Bus;
 using Restow.Planner.Access;
 using Restow.Planner.Api;
 using Restow.Planner.Audit;
+using Restow.Planner.Compliance;
+using Restow.Planner.Costs;
+using Restow.Planner.Execution;
 using Restow.Planner.Fleet;
 using Restow.Planner.Plans;
+using Restow.Planner.Policies;
 using Restow.Planner.Releases;
 using Restow.Planner.Reviews;
+using Restow.Planner.Triggers;
+using Restow.Planner.Webhooks;
 
 namespace Restow.Planner;
 
@@ -20,6 +26,7 @@ internal static class PlannerSetup
         .AddSingleton(new FleetTables(settings))
         .AddSingleton<FleetView>()
         .AddSingleton<PlanReviewer>()
+        .AddSingleton<PlanSearch>()
         .AddSingleton<PlanSolver>()
         .AddSingleton<PlanDesk>()
         .AddHostedService(provider => provider.GetRequiredService<PlanSolver>())
@@ -27,17 +34,30 @@ internal static class PlannerSetup
         .AddSingleton(InventoryEndpoint)
         .AddSingleton(ReviewEndpoint);
 
+    /// <summary>The API, and what only a planner that stays up has use for: triggers, expiry, webhooks and the cost history.</summary>
     public static IServiceCollection AddPlannerApi(this IServiceCollection services, AdminToken adminToken) => services
         .AddTokenAccess(adminToken)
-        .AddBadRequestProblems();
+        .AddBadRequestProblems()
+        .AddApiDocument()
+        .AddSingleton<CostHistory>()
+        .AddHostedService<DefaultPolicy>()
+        .AddHostedService<WebhookRelay>()
+        .AddHostedService<TriggerWorker>()
+        .AddHostedService<ProposalExpiry>()
+        .AddHostedService(provider => provider.GetRequiredService<CostHistory>());
 
     public static WebApplication MapPlannerApi(this WebApplication app)
     {
-        app.UseAuthentication().UseAuthorization();
+        app.UseAuthentication().UseAuthorization().UseMiddleware<Idempotency>();
+        app.MapApiDocument();
+        app.MapSignIn();
         var api = app.MapGroup("/api/v1").RequireAuthorization();
         api.MapFleet();
         api.MapPlans();
+        api.MapPolicies();
+        api.MapExecution();
         api.MapAudit();
+        api.MapCompliance();
         api.MapTokens();
         return app;
     }

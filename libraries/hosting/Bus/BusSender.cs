@@ -4,11 +4,13 @@ namespace Restow.Hosting.Bus;
 
 internal sealed class BusSender(IBus bus) : IMessageSender
 {
+    /// <summary>Whatever still matters is sent again, so the queue of a service that is down need not grow.</summary>
+    public static readonly TimeSpan TimeToLive = TimeSpan.FromMinutes(5);
+
     // Left alone, MassTransit waits for a broker that is down for as long as it takes.
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
 
-    // Whatever still matters is sent again, so the queue of a service that is down need not grow.
-    private static readonly IPipe<SendContext> Expiring = Pipe.Execute<SendContext>(send => send.TimeToLive = TimeSpan.FromMinutes(5));
+    private static readonly IPipe<SendContext> Expiring = Pipe.Execute<SendContext>(send => send.TimeToLive = TimeToLive);
 
     public Task SendAsync(string queue, object message, CancellationToken cancellation) => WithinPatience(async token =>
     {
@@ -19,7 +21,7 @@ internal sealed class BusSender(IBus bus) : IMessageSender
     public Task PublishAsync(object message, CancellationToken cancellation) =>
         WithinPatience(token => bus.Publish(message, message.GetType(), token), cancellation);
 
-    private static async Task WithinPatience(Func<CancellationToken, Task> send, CancellationToken cancellation)
+    public static async Task WithinPatience(Func<CancellationToken, Task> send, CancellationToken cancellation)
     {
         using var limit = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         limit.CancelAfter(Patience);

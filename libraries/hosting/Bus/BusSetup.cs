@@ -2,50 +2,44 @@ using System.Text.Json;
 using MassTransit;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
-using Restow.Contracts;
 
 namespace Restow.Hosting.Bus;
 
 internal static class BusSetup
 {
     public static IServiceCollection AddInMemoryBus(this IServiceCollection services) =>
-        services.AddBus(waitUntilStarted: true, bus => bus.UsingInMemory(ServeEndpoints));
+        services.AddBus(waitUntilStarted: true, bus => bus.UsingInMemory((context, memory) => ServeEndpoints(context, memory, senders: null)));
 
-    public static IServiceCollection AddRabbitMqBus(this IServiceCollection services, string address)
+    /// <summary>For the hub. Its services share one account, by which they know each other's messages.</summary>
+    public static IServiceCollection AddRabbitMqBus(this IServiceCollection services, string address) => services.AddRabbitMqBus(new BrokerAddress(address));
+
+    /// <summary>Needs no more than the rights of an <see cref="AgentAccount"/>.</summary>
+    public static IServiceCollection AddAgentBus(this IServiceCollection services, string address)
     {
-        if (!Uri.TryCreate(address, UriKind.Absolute, out var broker) || broker.Scheme is not ("amqp" or "amqps"))
-        {
-            throw new InputException("RESTOW_BROKER must look like amqp://user:password@host:5672/vhost.");
-        }
+        var broker = new BrokerAddress(address);
+        return services.AddSingleton<IMessageSender>(_ => new AgentUplink(broker)).AddRabbitMqBus(broker);
+    }
 
-        var account = broker.UserInfo.Split(':', 2).Select(Uri.UnescapeDataString).ToArray();
-        var virtualHost = broker.AbsolutePath.Length > 1 ? Uri.UnescapeDataString(broker.AbsolutePath[1..]) : "/";
-        var port = broker.Port > 0 ? broker.Port : broker.Scheme == "amqps" ? 5671 : 5672;
-
-        // A service starts while its broker is down, and says so through /readyz.
-        return services.AddBus(waitUntilStarted: false, bus => bus.UsingRabbitMq((context, rabbit) =>
+    // A service starts while its broker is down, and says so through /readyz.
+    private static IServiceCollection AddRabbitMqBus(this IServiceCollection services, BrokerAddress broker) =>
+        services.AddBus(waitUntilStarted: false, bus => bus.UsingRabbitMq((context, rabbit) =>
         {
-            rabbit.Host(broker.IdnHost, (ushort)port, virtualHost, host =>
+            void NameSender(SendContext send) => send.GetPayload<RabbitMqSendContext>().BasicProperties.UserId = broker.User;
+
+            rabbit.Host(broker.Host, (ushort)broker.Port, broker.VirtualHost, host =>
             {
-                host.Heartbeat(TimeSpan.FromSeconds(20));
-                if (account is [var user, var password])
+                host.Heartbeat(BrokerAddress.Heartbeat);
+                host.Username(broker.User);
+                host.Password(broker.Password);
+                if (broker.UsesTls)
                 {
-                    host.Username(user);
-                    host.Password(password);
-                }
-
-                if (broker.Scheme == "amqps")
-                {
-                    host.UseSsl(tls =>
-                    {
-                        tls.ServerName = broker.IdnHost;
-                        tls.EnforcePolicyErrors(System.Net.Security.SslPolicyErrors.RemoteCertificateChainErrors);
-                    });
+                    host.UseSsl(tls => (tls.ServerName, tls.CertificateValidationCallback) = (broker.Host, broker.Trusts));
                 }
             });
-            ServeEndpoints(context, rabbit);
+            rabbit.ConfigureSend(pipe => pipe.UseExecute(NameSender));
+            rabbit.ConfigurePublish(pipe => pipe.UseExecute(NameSender));
+            ServeEndpoints(context, rabbit, ActivatorUtilities.CreateInstance<SenderCheck>(context, broker.User));
         }));
-    }
 
     private static IServiceCollection AddBus(this IServiceCollection services, bool waitUntilStarted, Action<IBusRegistrationConfigurator> useTransport)
     {
@@ -63,7 +57,7 @@ internal static class BusSetup
         });
     }
 
-    private static void ServeEndpoints(IBusRegistrationContext context, IBusFactoryConfigurator bus)
+    private static void ServeEndpoints(IBusRegistrationContext context, IBusFactoryConfigurator bus, SenderCheck? senders)
     {
         bus.ConfigureJsonSerializerOptions(WithContracts);
         foreach (var endpoint in context.GetServices<BusEndpoint>())
@@ -74,6 +68,15 @@ internal static class BusSetup
                 receive.ConcurrentMessageLimit = endpoint.Concurrency;
                 receive.PrefetchCount = 32;
                 receive.PublishFaults = false;
+
+                // Whatever matters is asked again. Nor would the broker let one account file another's message in an error queue.
+                receive.DiscardFaultedMessages();
+                receive.DiscardSkippedMessages();
+                if (senders is not null && !endpoint.IsAgents)
+                {
+                    receive.UseFilter(senders);
+                }
+
                 receive.UseMessageRetry(retry => retry.Intervals(100, 500, 2000));
                 if (endpoint.IsSubscription && receive is IRabbitMqReceiveEndpointConfigurator rabbit)
                 {

@@ -1,3 +1,5 @@
+using Restow.Contracts.Api;
+
 namespace Restow.Store.Audit;
 
 internal sealed record AuditEntry(string Actor, string Action)
@@ -26,4 +28,14 @@ internal sealed record AuditEntry(string Actor, string Action)
 
     /// <summary>Of this entry's fields and the hash before it.</summary>
     public string Hash { get; init; } = "";
+
+    public AuditItem ToItem() => new(Sequence, Time, Actor, Action, Hash)
+    {
+        Plan = PlanId,
+        Cluster = Cluster,
+        Namespace = Namespace,
+        Workload = Workload,
+        Subject = Subject,
+        Detail = Detail,
+    };
 }

@@ -1,7 +1,4 @@
-using System.Security.Claims;
-using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.DependencyInjection;
-using Restow.Contracts.Api;
 using Restow.Hosting.Access;
 
 namespace Restow.Planner.Access;
@@ -12,6 +9,7 @@ internal static class AccessSetup
     public static IServiceCollection AddTokenAccess(this IServiceCollection services, AdminToken adminToken) => services
         .AddSingleton(adminToken)
         .AddSingleton<TokenRegistry>()
+        .AddSingleton<OidcProvider>()
         .AddHostedService<AdminTokenSeeder>()
         .AddWebEncoders()
         .AddAuthenticationCore(authentication =>
@@ -20,10 +18,4 @@ internal static class AccessSetup
             authentication.AddScheme<TokenAuthentication>(BearerToken.Scheme, displayName: null);
         })
         .AddAuthorization();
-
-    /// <summary>An admin has every role.</summary>
-    public static RouteHandlerBuilder RequireRole(this RouteHandlerBuilder route, params Role[] roles) =>
-        route.RequireAuthorization(policy => policy.RequireRole(roles.Append(Role.Admin).Select(role => role.ToString())));
-
-    public static string Actor(this ClaimsPrincipal caller) => caller.Identity?.Name ?? throw new InvalidOperationException("The caller has no name.");
 }

@@ -3,9 +3,9 @@ using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.HttpResults;
 using Microsoft.AspNetCore.Routing;
-using Restow.Contracts;
 using Restow.Contracts.Api;
 using Restow.Planner.Api;
+using Restow.Store.Policies;
 
 namespace Restow.Planner.Access;
 
@@ -13,18 +13,42 @@ internal static class TokensApi
 {
     private const int MaxNameLength = 100;
 
-    public static void MapTokens(this IEndpointRouteBuilder api) => api.MapPost("/tokens", IssueAsync).RequireRole(Role.Admin);
-
-    private static async Task<Results<Created<IssuedToken>, ProblemHttpResult>> IssueAsync(JsonBody<TokenRequest> body, ClaimsPrincipal caller, TokenRegistry tokens, CancellationToken cancellation)
+    public static void MapTokens(this IEndpointRouteBuilder api)
     {
-        if (body.Value?.Name?.Trim() is not { Length: > 0 and <= MaxNameLength } name || name.Any(char.IsControl))
+        var tokens = api.MapGroup("").WithTags("Access");
+        tokens.MapGet("/me", WhoAmI).Needs(right: null, "The caller's name, roles and permissions");
+        tokens.MapGet("/tokens", ListAsync).Needs(Right.Administer, "List the API tokens");
+        tokens.MapPost("/tokens", IssueAsync).Needs(Right.Administer, "Issue an API token, which is shown this once", StatusCodes.Status409Conflict);
+        tokens.MapDelete("/tokens/{name}", RevokeAsync).Needs(Right.Administer, "Revoke an API token", StatusCodes.Status404NotFound);
+    }
+
+    public static void MapSignIn(this IEndpointRouteBuilder app) =>
+        app.MapGet("/api/sign-in", async (OidcProvider oidc, CancellationToken cancellation) => new SignInOptions(await oidc.BrowserClientAsync(cancellation)))
+            .WithTags("Access").WithSummary("How a browser signs in");
+
+    private static Caller WhoAmI(ClaimsPrincipal caller, PlannerSettings settings) =>
+        new(caller.Actor(), [.. Enum.GetValues<Role>().Where(caller.Has)], [.. Enum.GetValues<Right>().Where(caller.Has)], settings.AllowSelfApproval);
+
+    private static async Task<Page<TokenResource>> ListAsync(TokenRegistry tokens, CancellationToken cancellation) => new(await tokens.ListAsync(cancellation), Next: null);
+
+    private static async Task<Results<Created<IssuedToken>, ProblemHttpResult>> IssueAsync(JsonBody<TokenRequest> body, HttpContext context, TokenRegistry tokens, CancellationToken cancellation)
+    {
+        // A colon would let a token pose as oidc:someone or policy:something. The rest could not be named in a path.
+        if (body.Value?.Name?.Trim() is not { Length: > 0 and <= MaxNameLength } name || name.Any(letter => char.IsControl(letter) || letter is ':' or '/') || name is "." or "..")
         {
-            throw new InputException($"name must be 1 to {MaxNameLength} characters, with no control character.");
+            throw new InvalidBodyException(new FieldProblem("name", $"must be 1 to {MaxNameLength} characters, with no colon, slash or control character"));
         }
 
-        var role = body.Value.Role ?? throw new InputException("role must be viewer, operator, approver or admin.");
-        return await tokens.IssueAsync(name, role, caller.Actor(), cancellation) is { } token
+        var role = body.Value.Role ?? throw new InvalidBodyException(new FieldProblem("role", "must be viewer, operator, approver or admin"));
+        var lifetime = PolicyText.Duration(body.Value.ExpiresIn ?? "90d") is { Ticks: > 0 } span
+            ? span
+            : throw new InvalidBodyException(new FieldProblem("expiresIn", "must be a duration such as 12h or 30d, of at most ten years"));
+        context.Response.Headers.CacheControl = "no-store";
+        return await tokens.IssueAsync(name, role, lifetime, context.User.Actor(), cancellation) is { } token
             ? TypedResults.Created((string?)null, token)
-            : TypedResults.Problem($"The name {name} is taken.", statusCode: StatusCodes.Status409Conflict);
+            : Problems.Conflict($"The name {name} is taken. A name is never used twice, so that the audit log can tell callers apart.");
     }
+
+    private static async Task<Results<NoContent, ProblemHttpResult>> RevokeAsync(string name, ClaimsPrincipal caller, TokenRegistry tokens, CancellationToken cancellation) =>
+        await tokens.RevokeAsync(name, caller.Actor(), cancellation) ? TypedResults.NoContent() : Problems.NotFound($"token {name}");
 }

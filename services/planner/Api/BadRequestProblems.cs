@@ -17,14 +17,15 @@ internal static class BadRequestProblems
     {
         public async ValueTask<bool> TryHandleAsync(HttpContext httpContext, Exception exception, CancellationToken cancellationToken)
         {
-            if (exception is not (InputException or BadHttpRequestException))
+            var problem = exception switch
             {
-                return false;
-            }
-
-            var status = (exception as BadHttpRequestException)?.StatusCode ?? StatusCodes.Status400BadRequest;
-            await Results.Problem(exception.Message, statusCode: status).ExecuteAsync(httpContext);
-            return true;
+                InvalidBodyException invalid => Results.ValidationProblem(invalid.ByField, invalid.Message, title: "Bad Request"),
+                InputException => Results.Problem(exception.Message, statusCode: StatusCodes.Status400BadRequest),
+                BadHttpRequestException bad => Results.Problem(bad.Message, statusCode: bad.StatusCode),
+                _ => null,
+            };
+            await (problem?.ExecuteAsync(httpContext) ?? Task.CompletedTask);
+            return problem is not null;
         }
     }
 }

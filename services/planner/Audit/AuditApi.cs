@@ -1,9 +1,11 @@
 using System.Globalization;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Http.HttpResults;
 using Microsoft.AspNetCore.Routing;
-using Microsoft.EntityFrameworkCore;
+using Restow.Contracts;
 using Restow.Contracts.Api;
+using Restow.Planner.Access;
 using Restow.Planner.Api;
 using Restow.Store;
 using Restow.Store.Audit;
@@ -12,30 +14,31 @@ namespace Restow.Planner.Audit;
 
 internal static class AuditApi
 {
+    private const int LargestPage = 1000;
+
     public static void MapAudit(this IEndpointRouteBuilder api)
     {
-        api.MapGet("/audit", ListAsync);
-        api.MapGet("/audit/verify", VerifyAsync);
+        var audit = api.MapGroup("/audit").WithTags("Audit");
+        audit.MapGet("", ListAsync).Needs(Right.Read, "Read the audit log, oldest first, or newest with order=desc");
+        audit.MapGet("/export", Export).Needs(Right.Read, "Export the audit log as jsonl or csv").Produces<string>(contentType: AuditExport.JsonLines, additionalContentTypes: AuditExport.Csv);
+        audit.MapGet("/verify", VerifyAsync).Needs(Right.Read, "Check the hash chain, and that it still holds an earlier head");
     }
 
-    /// <summary>Oldest first, so that a cursor can be kept and followed as the log grows.</summary>
-    private static async Task<Page<AuditItem>> ListAsync([AsParameters] AuditFilter filter, Database database, CancellationToken cancellation)
+    private static async Task<Page<AuditItem>> ListAsync([AsParameters] AuditFilter filter, string? cursor, int? limit, Database database, CancellationToken cancellation)
     {
-        var size = Paging.Size(filter.Limit, byDefault: 200, atMost: 1000);
-        var entries = await database.ReadAsync(db => filter.Apply(db.Audit).OrderBy(entry => entry.Sequence).Take(size + 1).ToListAsync(cancellation));
-        return Paging.Cut([.. entries.Select(ToItem)], size, item => item.Sequence.ToString(CultureInfo.InvariantCulture));
+        var (size, query) = (Paging.Size(limit, byDefault: 200, atMost: LargestPage), filter.ToQuery(cursor));
+        var entries = await database.ReadAsync(db => query.PageAsync(db, size + 1, cancellation));
+        return Paging.Cut([.. entries.Select(entry => entry.ToItem())], size, item => item.Sequence.ToString(CultureInfo.InvariantCulture));
     }
 
-    private static Task<AuditVerification> VerifyAsync(Database database, CancellationToken cancellation) =>
-        database.ReadAsync(db => AuditChain.VerifyAsync(db, cancellation));
+    private static PushStreamHttpResult Export([AsParameters] AuditFilter filter, string? format, Database database, CancellationToken cancellation) =>
+        AuditExport.Stream(filter.ToQuery().PagesAsync(database, LargestPage, cancellation), Query.Choice<ExportFormat>(format, "format"), cancellation);
 
-    private static AuditItem ToItem(AuditEntry entry) => new(entry.Sequence, entry.Time, entry.Actor, entry.Action, entry.Hash)
+    private static Task<AuditVerification> VerifyAsync(string? head, Database database, CancellationToken cancellation)
     {
-        Plan = entry.PlanId,
-        Cluster = entry.Cluster,
-        Namespace = entry.Namespace,
-        Workload = entry.Workload,
-        Subject = entry.Subject,
-        Detail = entry.Detail,
-    };
+        var earlier = Query.Text(head)?.ToLowerInvariant();
+        return earlier is null || (earlier.Length == 64 && earlier.All(char.IsAsciiHexDigit))
+            ? database.ReadAsync(db => AuditChain.VerifyAsync(db, earlier, cancellation))
+            : throw new InputException("head must be a hash of 64 hexadecimal digits, as an earlier check gave it.");
+    }
 }

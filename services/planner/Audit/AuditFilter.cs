@@ -1,38 +1,28 @@
-using System.Globalization;
-using Restow.Contracts;
-using Restow.Store;
+using Restow.Planner.Api;
 using Restow.Store.Audit;
 
 namespace Restow.Planner.Audit;
 
-/// <summary>The query of <c>GET /audit</c>. An empty value filters nothing, as a form sends it.</summary>
-internal sealed record AuditFilter(string? Plan, string? Actor, string? Cluster, string? Namespace, string? From, string? To, string? Cursor, int? Limit)
+/// <summary>The query string of <c>GET /audit</c> and of its export.</summary>
+internal sealed record AuditFilter(string? Plan, string? Actor, string? Action, string? Cluster, string? Namespace, string? Workload, string? From, string? To, string? Order)
 {
-    public IQueryable<AuditEntry> Apply(IQueryable<AuditEntry> entries)
+    private enum Direction
     {
-        var (plan, cursor) = (Parse<Guid>(Plan, "plan must be a plan's id"), Parse<long>(Cursor, "cursor must be the value of next"));
-        var (from, to) = (ParseTime(From, "from"), ParseTime(To, "to"));
-        var (actor, cluster, space) = (Text(Actor), Text(Cluster), Text(Namespace));
-        return entries.Where(entry =>
-            (plan == null || entry.PlanId == plan)
-            && (actor == null || entry.Actor == actor)
-            && (cluster == null || entry.Cluster == cluster)
-            && (space == null || entry.Namespace == space)
-            && (from == null || entry.Time >= from)
-            && (to == null || entry.Time < to)
-            && (cursor == null || entry.Sequence > cursor));
+        Asc,
+        Desc,
     }
 
-    private static string? Text(string? value) => string.IsNullOrEmpty(value) ? null : StorableText.Of(value);
+    public static AuditQuery Between(string? from, string? to, string? cursor = null) =>
+        new() { From = Query.Time(from, "from"), To = Query.Time(to, "to"), Cursor = Query.Parse<long>(cursor, "cursor must be the value of next") };
 
-    private static T? Parse<T>(string? value, string rule)
-        where T : struct, IParsable<T> =>
-        string.IsNullOrEmpty(value) ? null : T.TryParse(value, CultureInfo.InvariantCulture, out var parsed) ? parsed : throw new InputException($"{rule}.");
-
-    // A plus sign that was not escaped arrives as a space.
-    private static DateTimeOffset? ParseTime(string? value, string name) => string.IsNullOrEmpty(value)
-        ? null
-        : DateTimeOffset.TryParseExact(value.Replace(' ', '+'), ["yyyy-MM-dd", "yyyy-MM-dd'T'HH:mmK", "yyyy-MM-dd'T'HH:mm:ss.FFFFFFFK"], CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var time)
-            ? time
-            : throw new InputException($"{name} must be a date or a time such as 2026-01-31T09:00:00Z.");
+    public AuditQuery ToQuery(string? cursor = null) => Between(From, To, cursor) with
+    {
+        Plan = Query.Parse<Guid>(Plan, "plan must be a plan's id"),
+        Actor = Query.Text(Actor),
+        Action = Query.Text(Action),
+        Cluster = Query.Text(Cluster),
+        Namespace = Query.Text(Namespace),
+        Workload = Query.Text(Workload),
+        NewestFirst = Query.Choice<Direction>(Order, "order") == Direction.Desc,
+    };
 }

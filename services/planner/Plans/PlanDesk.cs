@@ -1,97 +1,92 @@
 using Microsoft.EntityFrameworkCore;
 using Restow.Contracts.Api;
-using Restow.Contracts.Messages;
 using Restow.Contracts.Plans;
-using Restow.Hosting.Bus;
+using Restow.Planner.Policies;
 using Restow.Store;
-using Restow.Store.Audit;
 using Restow.Store.Plans;
+using Restow.Store.Runs;
 
 namespace Restow.Planner.Plans;
 
-internal enum PlanAction
+internal enum PlanView
 {
-    Approve,
-    Reject,
-    Abort,
-    Pause,
-    Resume,
+    Full,
+
+    /// <summary>Without the plan.</summary>
+    Progress,
+
+    /// <summary>Without the plan and its run.</summary>
+    Summary,
 }
 
-/// <param name="Taken">False if the plan's state does not allow the action.</param>
-internal sealed record ActionResult(PlanResource Plan, bool Taken);
+internal sealed record PlanFilter(PlanState[] States, string? Policy = null, Guid? Before = null);
+
+internal sealed record ActionResult(PlanResource Plan, Refusal? Refusal)
+{
+    public bool Taken => Refusal is null;
+}
 
 /// <summary>What people do with plans, from the API and the command line alike.</summary>
-internal sealed class PlanDesk(Database database, PlanSolver solver)
+internal sealed class PlanDesk(Database database, PlanSolver solver, TimeProvider time)
 {
-    public async Task<PlanResource> RequestAsync(PlanningOptions options, string actor, CancellationToken cancellation)
-    {
-        var resource = await database.WriteAsync(change =>
-        {
-            var plan = new PlanRecord { Id = Guid.CreateVersion7(change.Now), RequestedBy = actor, CreatedAt = change.Now, Options = options };
-            change.Db.Plans.Add(plan);
-            change.Audit(new AuditEntry(actor, "plan.requested") { PlanId = plan.Id });
-            return Task.FromResult(plan.ToResource());
-        }, cancellation);
-        solver.Wake();
-        return resource;
-    }
+    public async Task<PlanResource> RequestAsync(PlanningOptions options, string actor, CancellationToken cancellation) =>
+        (await RequestAsync(change => Task.FromResult<PlanRecord?>(Proposals.Request(change, actor, options)), cancellation))!;
 
-    public async Task<PlanResource?> FindAsync(Guid id, CancellationToken cancellation) =>
-        (await database.ReadAsync(db => WithReleases(db).SingleOrDefaultAsync(plan => plan.Id == id, cancellation)))?.ToResource();
+    /// <summary>Null if there is no such policy.</summary>
+    public Task<PlanResource?> RequestUnderAsync(string policy, string actor, CancellationToken cancellation) => RequestAsync(async change =>
+        await change.Db.Policies.FindAsync([policy], cancellation) is { } record
+            ? Proposals.Request(change, actor, await PolicyHolds.OptionsAsync(change.Db, record.Policy, change.Now, cancellation), (record.Name, record.Version))
+            : null, cancellation);
+
+    public Task<PlanResource?> FindAsync(Guid id, CancellationToken cancellation) => FindAsync(id, PlanView.Full, cancellation);
+
+    public Task<PlanResource?> FindAsync(Guid id, PlanView view, CancellationToken cancellation) => database.ReadAsync(async db =>
+        await As(view, db.Plans.Where(plan => plan.Id == id)).SingleOrDefaultAsync(cancellation) switch
+        {
+            null => null,
+            { State: PlanState.Proposed or PlanState.Approved or PlanState.Running } plan => plan.ToResource() with { Wait = await RunGate.WhyWaitAsync(db, time.GetUtcNow(), plan, cancellation) },
+            var plan => plan.ToResource(),
+        });
+
+    public Task<IReadOnlyList<PlanResource>> ListAsync(PlanState[] states, Guid? before, int limit, CancellationToken cancellation) =>
+        ListAsync(new PlanFilter(states, Before: before), PlanView.Full, limit, cancellation);
 
     /// <summary>Newest first; ids rise with time.</summary>
-    public async Task<IReadOnlyList<PlanResource>> ListAsync(PlanState[] states, Guid? before, int limit, CancellationToken cancellation)
+    public async Task<IReadOnlyList<PlanResource>> ListAsync(PlanFilter filter, PlanView view, int limit, CancellationToken cancellation)
     {
-        var plans = await database.ReadAsync(db => WithReleases(db)
-            .Where(plan => (states.Length == 0 || states.Contains(plan.State)) && (before == null || plan.Id < before))
+        var (states, policy, before) = filter;
+        var plans = await database.ReadAsync(db => As(view, db.Plans
+            .Where(plan => (states.Length == 0 || states.Contains(plan.State)) && (policy == null || plan.Policy == policy) && (before == null || plan.Id < before))
             .OrderByDescending(plan => plan.Id)
-            .Take(limit)
+            .Take(limit))
             .ToListAsync(cancellation));
         return [.. plans.Select(plan => plan.ToResource())];
     }
 
+    /// <summary>For whoever runs the platform at a terminal. They hold its data and its clusters' credentials, so their word is the whole approval.</summary>
+    public Task<ActionResult?> ActAsync(Guid id, PlanAction action, string actor, string? comment, CancellationToken cancellation) =>
+        ActAsync(id, new PlanOrder(action, actor, comment) { MayApproveOwn = true, NeedsNobodyElse = true }, cancellation);
+
     /// <summary>Null if there is no such plan.</summary>
-    public Task<ActionResult?> ActAsync(Guid id, PlanAction action, string actor, string? comment, CancellationToken cancellation) => database.WriteAsync(async change =>
+    public Task<ActionResult?> ActAsync(Guid id, PlanOrder order, CancellationToken cancellation) => database.WriteAsync(async change =>
     {
-        if (await WithReleases(change.Db).SingleOrDefaultAsync(plan => plan.Id == id, cancellation) is not { } plan)
+        if (await As(PlanView.Full, change.Db.Plans.Where(plan => plan.Id == id)).SingleOrDefaultAsync(cancellation) is not { } plan)
         {
             return null;
         }
 
-        var decision = new PlanDecision(actor, change.Now, comment);
-        bool Decide(Action<PlanDecision> decide)
-        {
-            var isOpen = plan.State == PlanState.Proposed;
-            if (isOpen)
-            {
-                decide(decision);
-            }
-
-            return isOpen;
-        }
-
-        var (taken, logged) = action switch
-        {
-            PlanAction.Approve => (Decide(plan.Approve), "plan.approved"),
-            PlanAction.Reject => (Decide(plan.Reject), "plan.rejected"),
-            PlanAction.Abort => (plan.TryWish(RunWish.Abort), "plan.abort-requested"),
-            PlanAction.Pause => (plan.TryWish(RunWish.Pause), "plan.paused"),
-            _ => (plan.TryWish(RunWish.Run), "plan.resumed"),
-        };
-        if (taken)
-        {
-            change.Audit(new AuditEntry(actor, logged) { PlanId = id, Subject = action == PlanAction.Approve ? plan.Digest : null, Detail = comment });
-        }
-
-        if (taken && plan.IsUnderWay)
-        {
-            change.Send(Queues.Executor, new RunDue(id));
-        }
-
-        return new ActionResult(plan.ToResource(), taken);
+        var refusal = await order.CarryOutAsync(change, plan, cancellation);
+        return new ActionResult(plan.ToResource(), refusal);
     }, cancellation);
 
     // A join would repeat the whole plan for each release. Releases are read second, so they are never older than the state.
-    private static IQueryable<PlanRecord> WithReleases(RestowDb db) => db.Plans.Include(plan => plan.Releases).AsSplitQuery();
+    private static IQueryable<PlanRecord> As(PlanView view, IQueryable<PlanRecord> plans) =>
+        (view == PlanView.Full ? plans.Include(plan => plan.Releases) : PlanRecord.WithoutBodies(plans, keepProgress: view == PlanView.Progress)).AsSplitQuery();
+
+    private async Task<PlanResource?> RequestAsync(Func<Change, Task<PlanRecord?>> add, CancellationToken cancellation)
+    {
+        var plan = await database.WriteAsync(add, cancellation);
+        solver.Wake();
+        return plan?.ToResource();
+    }
 }

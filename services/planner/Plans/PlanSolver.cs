@@ -2,18 +2,18 @@ using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.Logging;
 using Restow.Contracts;
 using Restow.Contracts.Api;
-using Restow.Contracts.Plans;
 using Restow.Hosting;
 using Restow.Planner.Fleet;
 using Restow.Solvers;
 using Restow.Store;
 using Restow.Store.Audit;
 using Restow.Store.Plans;
+using Restow.Store.Policies;
 
 namespace Restow.Planner.Plans;
 
-/// <summary>Solves the plans that wait in the database, one at a time, since a solver uses every core.</summary>
-internal sealed partial class PlanSolver(Database database, FleetView fleet, FleetTables tables, PlannerSettings settings, TimeProvider time, ILogger<PlanSolver> log)
+/// <summary>Solves the plans that people have asked for, which wait in the database.</summary>
+internal sealed partial class PlanSolver(Database database, FleetView fleet, PlanSearch search, PlannerSettings settings, TimeProvider time, ILogger<PlanSolver> log)
     : PeriodicWorker(settings.Heartbeat / 6, time, log)
 {
     private const int MaxAttempts = 3;
@@ -23,52 +23,45 @@ internal sealed partial class PlanSolver(Database database, FleetView fleet, Fle
     {
         while (fleet.IsWhole(settings.Clusters) && await ClaimAsync(stopping) is { } claimed)
         {
-            var solving = Task.Run(() => Solve(claimed, stopping), stopping);
+            var solving = SolveAsync(claimed, stopping);
             while (await Task.WhenAny(solving, Task.Delay(ClaimTime / 3, Time, stopping)) != solving)
             {
-                await UpdateAsync(claimed.Id, (change, plan) => plan.ClaimedUntil = change.Now + ClaimTime, stopping);
+                await UpdateAsync(claimed.Id, (change, plan) => Task.FromResult(plan.ClaimedUntil = change.Now + ClaimTime), stopping);
             }
 
             await UpdateAsync(claimed.Id, await solving, stopping);
         }
     }
 
-    private static Action<Change, PlanRecord> Fail(string reason) => (change, record) =>
+    private static Func<Change, PlanRecord, Task> Fail(string reason) => (change, record) =>
     {
         record.End(PlanState.Failed, reason);
         change.Audit(new AuditEntry(AuditEntry.SystemActor, "plan.failed") { PlanId = record.Id, Detail = reason });
+        return Task.CompletedTask;
     };
 
-    private static Action<Change, PlanRecord> Propose(Plan plan, IReadOnlyList<string> clusters) => (change, record) =>
-    {
-        record.Propose(plan, clusters);
-        change.Audit(new AuditEntry(AuditEntry.SystemActor, record.State == PlanState.Empty ? "plan.empty" : "plan.proposed")
-        {
-            PlanId = record.Id,
-            Detail = FormattableString.Invariant(
-                $"Moves: {plan.Slots.Sum(slot => slot.Moves.Count)}. Nodes to release: {plan.Release.Count}. Hourly cost: {plan.Cost.Before} to {plan.Cost.After}."),
-        });
-    };
+    /// <summary>Null if the plan has no policy, or if that has changed since the plan was asked for.</summary>
+    private static Task<Policy?> PolicyOfAsync(RestowDb db, PlanRecord plan, CancellationToken stopping) =>
+        db.Policies.Where(policy => policy.Name == plan.Policy && policy.Version == plan.PolicyVersion).Select(policy => policy.Policy).SingleOrDefaultAsync(stopping);
 
     [LoggerMessage(LogLevel.Error, "Solving plan {Plan} failed.")]
     private static partial void LogSolverFault(ILogger log, Exception error, Guid plan);
 
-    private Action<Change, PlanRecord> Solve(PlanRecord record, CancellationToken stopping)
+    private async Task<Func<Change, PlanRecord, Task>> SolveAsync(PlanRecord record, CancellationToken stopping)
     {
         if (record.SolveAttempts > MaxAttempts)
         {
             return Fail($"The planner stopped {MaxAttempts} times while it solved this plan.");
         }
 
-        var facts = tables.Priced(tables.Combine(fleet.Clusters(), Time.GetUtcNow()));
-        if (facts.Clusters.Count == 0)
-        {
-            return Fail("No cluster is reporting. Start an agent, and check that it reaches the broker.");
-        }
-
+        var policy = await database.ReadAsync(db => PolicyOfAsync(db, record, stopping));
         try
         {
-            return Propose(PlanMaker.Make(facts, record.Options, stopping), [.. facts.Clusters.Select(cluster => cluster.Name)]);
+            var (facts, plan) = await search.RunAsync(policy, facts => PlanMaker.Make(facts, record.Options, stopping), stopping);
+            var lifetime = policy is null ? settings.ProposalLifetime : PolicyText.Duration(policy.Limits.ProposalLifetime)!.Value;
+            return async (change, current) => await (record.Policy is not null && await PolicyOfAsync(change.Db, record, stopping) is null
+                ? Fail("Its policy changed while it was being solved. Ask again.")(change, current)
+                : Proposals.OfferAsync(change, current, facts, plan, lifetime, stopping));
         }
         catch (InputException refusal)
         {
@@ -97,11 +90,11 @@ internal sealed partial class PlanSolver(Database database, FleetView fleet, Fle
     }
 
     // A replica that lost its claim may finish second; the first result stands.
-    private Task UpdateAsync(Guid id, Action<Change, PlanRecord> update, CancellationToken stopping) => database.WriteAsync(async change =>
+    private Task UpdateAsync(Guid id, Func<Change, PlanRecord, Task> update, CancellationToken stopping) => database.WriteAsync(async change =>
     {
         if (await change.Db.Plans.SingleOrDefaultAsync(plan => plan.Id == id && plan.State == PlanState.Solving, stopping) is { } plan)
         {
-            update(change, plan);
+            await update(change, plan);
         }
     }, stopping);
 }

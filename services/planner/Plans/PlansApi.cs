@@ -1,88 +1,95 @@
 using System.Security.Claims;
-using System.Text.Json;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.HttpResults;
 using Microsoft.AspNetCore.Routing;
-using Restow.Contracts;
 using Restow.Contracts.Api;
 using Restow.Contracts.Plans;
 using Restow.Planner.Access;
 using Restow.Planner.Api;
+using Restow.Solvers;
 
 namespace Restow.Planner.Plans;
 
 internal static class PlansApi
 {
-    private const int MaxCommentLength = 2000;
+    private const int MaxFrontierSeconds = 60;
+
+    // The gateway waits 100 s for an answer.
+    private static readonly TimeSpan FrontierPatience = TimeSpan.FromSeconds(90);
 
     public static void MapPlans(this IEndpointRouteBuilder api)
     {
-        api.MapPost("/plans", RequestPlanAsync).RequireRole(Role.Operator);
-        api.MapGet("/plans", ListPlansAsync);
-        api.MapGet("/plans/{id:guid}", GetPlanAsync);
-        api.MapAction(PlanAction.Approve, Role.Approver);
-        api.MapAction(PlanAction.Reject, Role.Approver);
-        api.MapAction(PlanAction.Abort, Role.Operator, Role.Approver);
-        api.MapAction(PlanAction.Pause, Role.Operator, Role.Approver);
-        api.MapAction(PlanAction.Resume, Role.Operator, Role.Approver);
+        var plans = api.MapGroup("/plans").WithTags("Plans");
+        plans.MapPost("", RequestPlanAsync).Needs(Right.Request, "Ask for a plan");
+        plans.MapPost("/frontier", FrontierAsync).Needs(Right.Request, "Saving against moves on the live fleet", StatusCodes.Status503ServiceUnavailable);
+        plans.MapGet("", ListPlansAsync).Needs(Right.Read, "List plans, newest first");
+        plans.MapGet("/{id:guid}", GetPlanAsync).Needs(Right.Read, "Read a plan; view is full, progress or summary", StatusCodes.Status404NotFound);
+        plans.MapAction(PlanAction.Approve, Right.Decide, "Approve a plan that someone else asked for");
+        plans.MapAction(PlanAction.Reject, Right.Decide, "Reject a plan");
+        plans.MapAction(PlanAction.Abort, Right.Steer, "Abort a plan at its next safe point");
+        plans.MapAction(PlanAction.Pause, Right.Steer, "Pause a plan before its next slot");
+        plans.MapAction(PlanAction.Resume, Right.Steer, "Resume a paused plan");
     }
 
-    private static async Task<Accepted<PlanResource>> RequestPlanAsync(JsonBody<PlanningOptions> body, ClaimsPrincipal caller, PlanDesk desk, CancellationToken cancellation)
+    public static Accepted<PlanResource> Accepted(PlanResource plan) => TypedResults.Accepted($"/api/v1/plans/{plan.Id}", plan);
+
+    private static async Task<Accepted<PlanResource>> RequestPlanAsync(JsonBody<PlanningOptions> body, ClaimsPrincipal caller, PlanDesk desk, CancellationToken cancellation) =>
+        Accepted(await desk.RequestAsync(Checked(body.Value), caller.Actor(), cancellation));
+
+    private static async Task<Results<Ok<Page<FrontierItem>>, ProblemHttpResult>> FrontierAsync(JsonBody<PlanningOptions> body, PlanSearch search, CancellationToken cancellation)
     {
-        var options = body.Value ?? new PlanningOptions();
-        if (options.Problems().Select(found => $"{found.Option} {found.Problem}.").ToList() is [_, ..] problems)
+        var options = Checked(body.Value);
+        if (options.TimeLimitSeconds > MaxFrontierSeconds)
         {
-            throw new InputException(string.Join(' ', problems));
+            throw new InvalidBodyException(new FieldProblem("timeLimitSeconds", $"must be at most {MaxFrontierSeconds} here"));
         }
 
-        var plan = await desk.RequestAsync(options, caller.Actor(), cancellation);
-        return TypedResults.Accepted($"/api/v1/plans/{plan.Id}", plan);
+        using var limit = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        limit.CancelAfter(FrontierPatience);
+        try
+        {
+            var (_, points) = await search.RunAsync(policy: null, facts => PlanMaker.Frontier(facts, options, limit.Token), limit.Token);
+            return TypedResults.Ok(new Page<FrontierItem>([.. points.Select(point => new FrontierItem(point.DisruptionCost, PlanSummary.Of(point.Plan)))], Next: null));
+        }
+        catch (OperationCanceledException) when (!cancellation.IsCancellationRequested)
+        {
+            return TypedResults.Problem("The solver is busy. Ask again later, or with a shorter limit.", statusCode: StatusCodes.Status503ServiceUnavailable);
+        }
     }
 
-    private static async Task<Page<PlanResource>> ListPlansAsync(string? state, Guid? cursor, int? limit, PlanDesk desk, CancellationToken cancellation)
+    private static async Task<Page<PlanResource>> ListPlansAsync([AsParameters] PlanQuery query, PlanDesk desk, CancellationToken cancellation)
     {
-        var size = Paging.Size(limit, byDefault: 20, atMost: 100);
-        PlanState[] states = [.. (state ?? "").Split(',', StringSplitOptions.RemoveEmptyEntries).Select(ParseState)];
-        return Paging.Cut(await desk.ListAsync(states, cursor, size + 1, cancellation), size, plan => plan.Id.ToString());
+        var size = Paging.Size(query.Limit, byDefault: 20, atMost: 100);
+        PlanState[] states = [.. (query.State ?? "").Split(',', StringSplitOptions.RemoveEmptyEntries).Select(state => Query.Choice<PlanState>(state, "state"))];
+        var filter = new PlanFilter(states, Query.Text(query.Policy), Query.Parse<Guid>(query.Cursor, "cursor must be the value of next"));
+        return Paging.Cut(await desk.ListAsync(filter, Query.Choice<PlanView>(query.View, "view"), size + 1, cancellation), size, plan => plan.Id.ToString());
     }
 
-    private static async Task<Results<Ok<PlanResource>, ProblemHttpResult>> GetPlanAsync(Guid id, PlanDesk desk, CancellationToken cancellation) =>
-        await desk.FindAsync(id, cancellation) is { } plan ? TypedResults.Ok(plan) : NoSuchPlan(id);
+    private static async Task<Results<Ok<PlanResource>, ProblemHttpResult>> GetPlanAsync(Guid id, string? view, PlanDesk desk, CancellationToken cancellation) =>
+        await desk.FindAsync(id, Query.Choice<PlanView>(view, "view"), cancellation) is { } plan ? TypedResults.Ok(plan) : Problems.NotFound($"plan {id}");
 
-    private static void MapAction(this IEndpointRouteBuilder api, PlanAction action, params Role[] roles) =>
-        api.MapPost($"/plans/{{id:guid}}/{Spell(action)}", ActAsync(action)).RequireRole(roles);
+    private static void MapAction(this IEndpointRouteBuilder plans, PlanAction action, Right right, string summary) =>
+        plans.MapPost($"/{{id:guid}}/{Query.Spell(action)}", ActAsync(action)).Needs(right, summary, StatusCodes.Status404NotFound, StatusCodes.Status409Conflict);
 
     private static Delegate ActAsync(PlanAction action) =>
-        async Task<Results<Ok<PlanResource>, ProblemHttpResult>> (Guid id, JsonBody<DecisionRequest> body, ClaimsPrincipal caller, PlanDesk desk, CancellationToken cancellation) =>
+        async Task<Results<Ok<PlanResource>, ProblemHttpResult>> (Guid id, JsonBody<DecisionRequest> body, ClaimsPrincipal caller, PlanDesk desk, PlannerSettings settings, CancellationToken cancellation) =>
         {
-            var comment = body.Value?.Comment;
-            if (comment?.Length > MaxCommentLength)
+            var order = new PlanOrder(action, caller.Actor(), Comments.Checked(body.Value?.Comment)) { Digest = body.Value?.Digest, MayApproveOwn = settings.AllowSelfApproval };
+            return await desk.ActAsync(id, order, cancellation) switch
             {
-                throw new InputException($"comment must be at most {MaxCommentLength} characters.");
-            }
-
-            return await desk.ActAsync(id, action, caller.Actor(), comment, cancellation) switch
-            {
-                null => NoSuchPlan(id),
-                { Taken: true } result => TypedResults.Ok(result.Plan),
-                var result => TypedResults.Problem($"Cannot {Spell(action)} this plan: {WhyNot(action, result.Plan.State)}.", statusCode: StatusCodes.Status409Conflict),
+                null => Problems.NotFound($"plan {id}"),
+                { Refusal: { } refusal } => refusal.IsForbidden ? Problems.Forbidden(refusal.Reason) : Problems.Conflict(refusal.Reason),
+                var result => TypedResults.Ok(result.Plan),
             };
         };
 
-    private static string WhyNot(PlanAction action, PlanState state) => (action, state) switch
+    private static PlanningOptions Checked(PlanningOptions? given)
     {
-        (PlanAction.Abort, PlanState.Approved or PlanState.Running) => "it is already being aborted",
-        (PlanAction.Pause, PlanState.Approved or PlanState.Running) => "it is already paused, or being aborted",
-        (PlanAction.Resume, PlanState.Approved or PlanState.Running) => "it is not paused",
-        _ => $"it is {Spell(state)}",
-    };
+        var options = given ?? new PlanningOptions();
+        InvalidBodyException.ThrowIfAny(options.Problems().Select(found => new FieldProblem(found.Option, found.Problem)));
+        return options;
+    }
 
-    private static PlanState ParseState(string text) =>
-        Enum.GetValues<PlanState>().Cast<PlanState?>().FirstOrDefault(state => Spell(state!) == text)
-        ?? throw new InputException($"state must be one of {string.Join(", ", Enum.GetValues<PlanState>().Select(state => Spell(state)))}.");
-
-    private static string Spell(Enum value) => JsonNamingPolicy.CamelCase.ConvertName(value.ToString());
-
-    private static ProblemHttpResult NoSuchPlan(Guid id) => TypedResults.Problem($"There is no plan {id}.", statusCode: StatusCodes.Status404NotFound);
+    private sealed record PlanQuery(string? State, string? Policy, string? View, string? Cursor, int? Limit);
 }

@@ -7,6 +7,7 @@ using Restow.Contracts.Messages;
 using Restow.Contracts.Plans;
 using Restow.Hosting.Bus;
 using Restow.Planner.Fleet;
+using Restow.Planner.Policies;
 using Restow.Rules;
 using Restow.Store;
 
@@ -31,10 +32,15 @@ internal sealed class PlanReviewer(Database database, FleetView fleet, FleetTabl
         try
         {
             var plan = await database.ReadAsync(db => db.Plans.Where(plan => plan.Id == request.PlanId)
-                .Select(plan => new { plan.Options, plan.Clusters }).SingleOrDefaultAsync(cancellation));
+                .Select(plan => new { plan.Options, plan.Clusters, plan.Policy }).SingleOrDefaultAsync(cancellation));
             if (plan is not null && await RelistAsync(request.Remaining, relistId, cancellation) && fleet.IsWhole(plan.Clusters))
             {
-                var reviewed = Review(tables.Combine(fleet.Clusters(), time.GetUtcNow()), request, plan.Options);
+                // Since the proposal, the scope may have shrunk, or another plan may have moved one of the workloads.
+                var live = tables.Combine(fleet.Clusters(), time.GetUtcNow());
+                live = await database.ReadAsync(async db => await db.Policies.SingleOrDefaultAsync(record => record.Name == plan.Policy, cancellation) is { } record
+                    ? await PolicyHolds.ApplyAsync(db, live, record.Policy, request.PlanId, cancellation)
+                    : live);
+                var reviewed = Review(live, request, plan.Options);
                 await sender.SendAsync(Queues.Executor, new ReviewReport(request.PlanId, request.Step, reviewed), cancellation);
             }
         }

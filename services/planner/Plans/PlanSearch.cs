@@ -1,0 +1,42 @@
+using Restow.Contracts;
+using Restow.Contracts.Api;
+using Restow.Contracts.Facts;
+using Restow.Planner.Fleet;
+using Restow.Planner.Policies;
+using Restow.Store;
+
+namespace Restow.Planner.Plans;
+
+/// <summary>Runs searches on the live fleet, one at a time, since a solver uses every core.</summary>
+internal sealed class PlanSearch(Database database, FleetView fleet, FleetTables tables, TimeProvider time) : IDisposable
+{
+    private readonly SemaphoreSlim _turn = new(1);
+
+    /// <param name="policy">Holds in place whatever it does not let move.</param>
+    /// <exception cref="InputException">No cluster is reporting, or the solver refuses.</exception>
+    public async Task<(FleetFacts Facts, T Found)> RunAsync<T>(Policy? policy, Func<FleetFacts, T> search, CancellationToken cancellation)
+    {
+        await _turn.WaitAsync(cancellation);
+        try
+        {
+            var live = tables.Priced(tables.Combine(fleet.Clusters(), time.GetUtcNow()));
+            if (!live.Clusters.Any(cluster => policy?.Scope.HasCluster(cluster.Name) != false))
+            {
+                throw new InputException($"No cluster{(policy is null ? "" : " in the policy's scope")} is reporting. Start an agent, and check that it reaches the broker.");
+            }
+
+            var facts = policy is null ? live : await database.ReadAsync(db => PolicyHolds.ApplyAsync(db, live, policy, ownPlan: null, cancellation));
+            var found = await Task.Run(() => search(facts), cancellation);
+
+            // A search that is cut short gives its best so far, which must not pass for its result.
+            cancellation.ThrowIfCancellationRequested();
+            return (facts, found);
+        }
+        finally
+        {
+            _turn.Release();
+        }
+    }
+
+    public void Dispose() => _turn.Dispose();
+}

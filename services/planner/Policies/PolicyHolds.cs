@@ -1,0 +1,55 @@
+using Restow.Contracts.Api;
+using Restow.Contracts.Facts;
+using Restow.Contracts.Plans;
+using Restow.Rules.Mobility;
+using Restow.Store;
+using Restow.Store.Policies;
+
+namespace Restow.Planner.Policies;
+
+/// <summary>Puts a policy's scope and limits in terms that the engine knows: holds on pods and nodes, and a limit on moves.</summary>
+internal static class PolicyHolds
+{
+    public static async Task<PlanningOptions> OptionsAsync(RestowDb db, Policy policy, DateTimeOffset now, CancellationToken cancellation)
+    {
+        if (policy.Limits.MaxMovesPerDay is not { } limit)
+        {
+            return policy.Planning;
+        }
+
+        var left = Math.Max(0, limit - (await MoveHistory.MovesTodayAsync(db, policy.Name, now, cancellation)).Count);
+        return policy.Planning with { MaxMoves = Math.Min(left, policy.Planning.MaxMoves ?? left) };
+    }
+
+    /// <summary>Clusters outside the scope stay in the facts, since a latency bound may reach into them or out of them.</summary>
+    /// <param name="ownPlan">A plan that is running. Its own moves start no cool-down for its later slots.</param>
+    public static async Task<FleetFacts> ApplyAsync(RestowDb db, FleetFacts fleet, Policy policy, Guid? ownPlan, CancellationToken cancellation)
+    {
+        var resting = await MoveHistory.RestingAsync(db, policy.Limits, ownPlan, fleet.Now, cancellation);
+        return fleet with { Clusters = [.. fleet.Clusters.Select(cluster => cluster with { Facts = [.. Held(cluster, policy, resting)] })] };
+    }
+
+    private static IEnumerable<Fact> Held(ClusterFacts cluster, Policy policy, Dictionary<WorkloadKey, Rest> resting)
+    {
+        var outside = $"is outside the scope of policy {policy.Name}";
+        if (!policy.Scope.HasCluster(cluster.Name))
+        {
+            return cluster.Facts.Select(fact => fact is NodeFact node ? Holds.On(node with { Unschedulable = true }, "OutOfScope", outside) : fact);
+        }
+
+        var deployments = cluster.Facts.OfType<ReplicaSetFact>().ToDictionary(set => (set.Namespace, set.Name), set => set.Owner?.Name);
+        Rest? RestOf(PodFact pod) => pod.Owner is { } owner && deployments.GetValueOrDefault((pod.Namespace, owner.Name)) is { } workload
+            ? resting.GetValueOrDefault(new WorkloadKey(cluster.Name, pod.Namespace, workload))
+            : null;
+
+        return cluster.Facts.Select(fact => fact switch
+        {
+            PodFact pod when !policy.Scope.HasNamespace(pod.Namespace) => Holds.On(pod, "OutOfScope", outside),
+            PodFact pod when RestOf(pod) is { } rest => Holds.On(
+                pod,
+                rest.Failed ? "BackOff" : "CoolDown",
+                $"belongs to a workload that {(rest.Failed ? "failed to move" : "moved")} lately, and rests until {PolicyCalendar.Spell(rest.Until, policy.TimeZone)}"),
+            _ => fact,
+        });
+    }
+}

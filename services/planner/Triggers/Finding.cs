@@ -1,0 +1,62 @@
+using System.Globalization;
+using Restow.Contracts.Api;
+using Restow.Contracts.Facts;
+using Restow.Contracts.Plans;
+using Restow.Planner.Api;
+using Restow.Planner.Plans;
+using Restow.Store;
+using Restow.Store.Audit;
+using Restow.Store.Policies;
+
+namespace Restow.Planner.Triggers;
+
+/// <summary>What a triggered search found, and whether anyone should hear of it.</summary>
+internal sealed class Finding(PolicyRecord record, string trigger, FleetFacts facts, PlanningOptions options, Plan plan)
+{
+    private readonly Policy _policy = record.Policy;
+    private readonly PlanSummary _summary = PlanSummary.Of(plan);
+
+    /// <summary>Null if the plan is inside the limits.</summary>
+    public static string? WhyNotAutomatic(AutomaticApproval limits, PlanSummary plan) =>
+        plan.Moves > limits.MaxMoves ? $"it has {Wording.Count(plan.Moves, "move")}, and the limit is {limits.MaxMoves}"
+        : plan.ClusterChanges > 0 && !limits.AllowClusterChange ? "it moves pods between clusters"
+        : limits.Namespaces.Count > 0 && plan.Namespaces.Except(limits.Namespaces).ToList() is [_, ..] others ? $"it moves pods in {Wording.Some(others)}"
+        : null;
+
+    public async Task<(string Outcome, Guid? Plan)> ConcludeAsync(Change change, Precedent? precedent, CancellationToken cancellation)
+    {
+        if (Objection(precedent, change.Now) is { } objection)
+        {
+            if (precedent is { StillHolds: false, Plan.Id: var outdated })
+            {
+                await Proposals.WithdrawAsync(change, Proposals.Open(change.Db).Where(open => open.Id == outdated), "The fleet has changed, and it no longer holds.", cancellation);
+            }
+
+            return (objection, null);
+        }
+
+        var actor = AuditEntry.PolicyActor + _policy.Name;
+        var proposal = Proposals.Request(change, actor, options, (record.Name, record.Version), trigger);
+        await Proposals.OfferAsync(change, proposal, facts, plan, PolicyText.Duration(_policy.Limits.ProposalLifetime)!.Value, cancellation);
+        if (_policy.Approval.Automatic is not { } limits)
+        {
+            return ("Proposed a plan.", proposal.Id);
+        }
+
+        if (WhyNotAutomatic(limits, _summary) is { } excess)
+        {
+            return ($"Proposed a plan, which needs a person: {excess}.", proposal.Id);
+        }
+
+        var approval = new PlanOrder(PlanAction.Approve, actor, $"Inside the automatic limits of version {record.Version}.") { MayApproveOwn = true, NeedsNobodyElse = true };
+        await approval.CarryOutAsync(change, proposal, cancellation);
+        return ("Proposed a plan and approved it.", proposal.Id);
+    }
+
+    private string? Objection(Precedent? precedent, DateTimeOffset now) =>
+        plan.Release.Count == 0 ? "Nothing is worth doing."
+        : _summary.Saving * Months.Hours < _policy.Limits.MinMonthlySaving
+            ? string.Create(CultureInfo.InvariantCulture, $"The best plan saves {_summary.Saving * Months.Hours:N2} a month, which is below the least saving.")
+        : precedent?.IsRepeatedBy(plan, _policy.Limits, now) == true ? $"Found nothing better than plan {precedent.Plan.Id}, which is {Query.Spell(precedent.Plan.State)}."
+        : null;
+}

@@ -1,0 +1,112 @@
+using Microsoft.EntityFrameworkCore;
+using Microsoft.Extensions.Logging;
+using Restow.Contracts;
+using Restow.Contracts.Api;
+using Restow.Hosting;
+using Restow.Planner.Fleet;
+using Restow.Planner.Plans;
+using Restow.Planner.Policies;
+using Restow.Solvers;
+using Restow.Store;
+using Restow.Store.Policies;
+
+namespace Restow.Planner.Triggers;
+
+/// <summary>Searches for a plan when one of a policy's triggers fires. A search that finds nothing new leaves no plan behind.</summary>
+internal sealed partial class TriggerWorker(
+    Database database, FleetView fleet, FleetTables tables, PlanSearch search, PlannerSettings settings, TimeProvider time, ILogger<TriggerWorker> log)
+    : PeriodicWorker(settings.CheckInterval, time, log)
+{
+    private Dictionary<(string Name, int Version), FleetWatch> _watches = [];
+
+    protected override async Task WorkAsync(CancellationToken stopping)
+    {
+        var records = await database.ReadAsync(db => db.Policies.OrderBy(record => record.Name).ToListAsync(stopping));
+        _watches = records.ToDictionary(record => (record.Name, record.Version), record => _watches.GetValueOrDefault((record.Name, record.Version)) ?? new FleetWatch(record.Policy.Triggers));
+        foreach (var record in records.Where(record => !record.Policy.Suspended && fleet.IsWhole(settings.Clusters)))
+        {
+            await CheckAsync(record, _watches[(record.Name, record.Version)], stopping);
+        }
+    }
+
+    // A fleet that a plan is changing gives a plan that is out of date at once.
+    private static async Task<bool> IsBusyAsync(RestowDb db, Policy policy, CancellationToken stopping)
+    {
+        var plans = await db.Plans
+            .Where(plan => plan.State == PlanState.Running || (plan.Policy == policy.Name && (plan.State == PlanState.Approved || plan.State == PlanState.Solving)))
+            .Select(plan => new { plan.Policy, plan.Summary }).ToListAsync(stopping);
+        return plans.Exists(plan => plan.Policy == policy.Name || plan.Summary!.Clusters.Any(cluster => policy.Scope.HasCluster(cluster.Name)));
+    }
+
+    [LoggerMessage(LogLevel.Error, "The search for policy {Policy} failed.")]
+    private static partial void LogSolverFault(ILogger log, Exception error, string policy);
+
+    private async Task CheckAsync(PolicyRecord record, FleetWatch watch, CancellationToken stopping)
+    {
+        var (policy, now) = (record.Policy, Time.GetUtcNow());
+        var scheduled = Schedule.Next(record) <= now ? $"The schedule {policy.Triggers.Schedule} is due." : null;
+        if (scheduled is null && !watch.IsNeeded)
+        {
+            return;
+        }
+
+        // With its whole scope silent, a trigger stays due until there is something to plan on.
+        var clusters = fleet.Clusters().Where(cluster => cluster.IsFresh && policy.Scope.HasCluster(cluster.Facts.Name)).ToList();
+        if (clusters.Count == 0)
+        {
+            return;
+        }
+
+        var nodes = tables.Priced(new([.. clusters.Select(cluster => cluster.Facts)], now)).Clusters.SelectMany(NodeLoad.In).ToList();
+        var observed = watch.Observe(nodes, now);
+        var trigger = scheduled ?? (now - record.SearchedAt < PolicyText.Duration(policy.Triggers.Recheck) ? null : observed);
+        if (trigger is not null && !await database.ReadAsync(db => IsBusyAsync(db, policy, stopping)) && await ClaimAsync(record, stopping))
+        {
+            watch.Searched(nodes);
+            var conclude = await SearchAsync(record, trigger, stopping);
+            await database.WriteAsync(async change =>
+            {
+                // The policy may have changed during the search.
+                if (await change.Db.Policies.FindAsync([record.Name], stopping) is { } current && current.Version == record.Version)
+                {
+                    var (outcome, plan) = await conclude(change);
+                    current.LastCheck = new PolicyCheck(change.Now, trigger, outcome, plan);
+                }
+            }, stopping);
+        }
+    }
+
+    /// <summary>False if another replica has begun this search.</summary>
+    private Task<bool> ClaimAsync(PolicyRecord seen, CancellationToken stopping) => database.WriteAsync(async change =>
+    {
+        var current = await change.Db.Policies.FindAsync([seen.Name], stopping);
+        var isFree = current is not null && (current.Version, current.SearchedAt) == (seen.Version, seen.SearchedAt);
+        if (isFree)
+        {
+            current!.SearchedAt = change.Now;
+        }
+
+        return isFree;
+    }, stopping);
+
+    private async Task<Func<Change, Task<(string Outcome, Guid? Plan)>>> SearchAsync(PolicyRecord record, string trigger, CancellationToken stopping)
+    {
+        try
+        {
+            var options = await database.ReadAsync(db => PolicyHolds.OptionsAsync(db, record.Policy, Time.GetUtcNow(), stopping));
+            var (facts, plan) = await search.RunAsync(record.Policy, facts => PlanMaker.Make(facts, options, stopping), stopping);
+            var finding = new Finding(record, trigger, facts, options, plan);
+            var precedent = await database.ReadAsync(db => Precedent.FindAsync(db, record, facts, stopping));
+            return change => finding.ConcludeAsync(change, precedent, stopping);
+        }
+        catch (Exception error) when (!stopping.IsCancellationRequested)
+        {
+            if (error is not InputException)
+            {
+                LogSolverFault(Log, error, record.Name);
+            }
+
+            return _ => Task.FromResult<(string, Guid?)>(($"The search failed: {error.Message}", null));
+        }
+    }
+}
