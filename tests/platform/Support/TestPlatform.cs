@@ -6,6 +6,7 @@ using Restow.Cli.Embedded;
 using Restow.Contracts.Api;
 using Restow.Contracts.Plans;
 using Restow.Executor;
+using Restow.Gateway;
 using Restow.Planner;
 using Restow.Planner.Access;
 using Restow.Planner.Plans;
@@ -32,6 +33,11 @@ internal sealed record TestSetup
 
     public bool ServesApi { get; init; }
 
+    /// <summary>Of the services, not of the simulated clusters.</summary>
+    public TimeProvider Time { get; init; } = TimeProvider.System;
+
+    public GatewaySettings Gateway { get; init; } = new() { RequestsPerSecond = 100_000 };
+
     public SimulatorOptions Simulator { get; init; } = new();
 
     public Func<AgentSettings, AgentSettings> Agent { get; init; } = settings => settings;
@@ -51,6 +57,7 @@ internal sealed class TestPlatform : IAsyncDisposable
     private readonly TempFolder _folder = new();
     private PlatformOptions _options = null!;
     private EmbeddedPlatform? _running;
+    private int _asked;
 
     private TestPlatform(SimulatedFleet fleet) => Fleet = fleet;
 
@@ -86,14 +93,15 @@ internal sealed class TestPlatform : IAsyncDisposable
         platform.Fleet.WriteKubeconfig(kubeconfig);
         platform._options = new PlatformOptions(platform._folder["data"], [.. platform.Fleet.Clusters.Select(cluster => setup.Agent(QuickAgent(cluster.Name, kubeconfig)))])
         {
-            Planner = setup.Planner(new PlannerSettings { Heartbeat = Heartbeat }),
+            Planner = setup.Planner(new PlannerSettings { Heartbeat = Heartbeat, CheckInterval = Heartbeat / 2, DefaultPolicy = false }),
             Executor = setup.Executor(new ExecutorSettings { Settle = TimeSpan.Zero, AskInterval = TimeSpan.FromMilliseconds(300) }),
-            Api = setup.ServesApi ? new ApiOptions(EmbeddedPlatform.AnyLoopbackPort, new AdminToken(AdminToken, TextWriter.Null)) : null,
+            Api = setup.ServesApi ? new ApiOptions(EmbeddedPlatform.AnyLoopbackPort, new AdminToken(AdminToken, TextWriter.Null)) { Gateway = setup.Gateway } : null,
             Database = setup.Backend == Backend.Distributed ? await TestServers.NewDatabaseAsync() : null,
             Broker = setup.Backend == Backend.Distributed ? (await TestServers.NewVirtualHostAsync()).ToString() : null,
             Customize = builder =>
             {
                 builder.Logging.AddProvider(platform.Log).AddFilter("MassTransit", LogLevel.Warning).AddFilter("Microsoft.Hosting", LogLevel.Warning);
+                builder.Services.AddSingleton(setup.Time);
                 platform.Bus.Install(builder.Services);
             },
         };
@@ -114,8 +122,9 @@ internal sealed class TestPlatform : IAsyncDisposable
 
     public ApiClient Client(string? token = AdminToken) => new(Services.Address, token);
 
+    /// <summary>Each plan has a requester of its own, so that none supersedes another.</summary>
     public async Task<PlanResource> ProposeAsync(PlanningOptions? options = null) =>
-        await UntilAsync(await Services.Plans.RequestAsync(options ?? new(), "asker", Cancellation), plan => plan.State != PlanState.Solving);
+        await UntilAsync(await Services.Plans.RequestAsync(options ?? new(), ++_asked == 1 ? "asker" : $"asker-{_asked}", Cancellation), plan => plan.State != PlanState.Solving);
 
     public async Task<PlanResource> ActAsync(PlanResource plan, PlanAction action)
     {
