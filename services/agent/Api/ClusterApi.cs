@@ -160,6 +160,12 @@ internal sealed class ClusterApi(KubernetesClientConfiguration configuration, Ti
                 {
                     // The request keeps its place in flight, so that a throttled agent slows down as a whole.
                     await Task.Delay(error.RetryAfter ?? retryDelay * (1 << (attempt - 1)), time, cancellation);
+
+                    // A deletion rests on what other objects were a moment ago, so its step starts over and looks again.
+                    if (method == HttpMethod.Delete)
+                    {
+                        throw;
+                    }
                 }
             }
         }

@@ -179,7 +179,9 @@ internal sealed class Run
         _data.Aborted |= _plan.Wish == RunWish.Abort && (Ledger.HasMovesLeft || _data.Touched.Count == 0);
         _data.InHand = [];
         _record.HeldClusters = [.. _data.Touched];
-        var cordoned = Ledger.Nodes.Where(node => node.State == NodeState.Cordoned).ToLookup(node => node.Node.Cluster, node => node.Node.Node);
+
+        // A release may end a machine, which nothing may do while the stop switch is on.
+        var cordoned = Ledger.Nodes.Where(node => node.State == NodeState.Cordoned && !IsSwitchedOff).ToLookup(node => node.Node.Cluster, node => node.Node.Node);
         Step.AskAgents(StepKind.Finish, _data.Touched, (cluster, command) => command with { Nodes = [.. cordoned[cluster]] });
     }
 

@@ -49,14 +49,26 @@ public sealed class FaultSuite
             return plan.Run?.EndedAt is not null;
         });
         chaos.Calm();
-        platform.Log.Write(string.Join('\n', platform.Fleet.Dips.Where(dip => dip.Cause != DipCause.Fault)));
+        platform.Fleet.Dips.Where(dip => dip.Cause != DipCause.Fault).ToList().ForEach(dip => platform.Log.Write($"{dip}"));
         await chaos.Upheaval.WhenHealedAsync();
         await platform.Fleet.AssertCleanAsync([.. Released(platform.Fleet, plan)]);
         Assert.All(platform.Fleet.ReplicaTotals(), total => Assert.InRange(total.Value, chaos.Upheaval.Totals[total.Key].AtLeast, chaos.Upheaval.Totals[total.Key].AtMost));
+        AssertNoNeedlessLoss(plan, chaos.Upheaval.Struck);
         await AssertAuditedAsync(platform, plan);
         platform.Log.Write(
             $"Seed {seed}: {plan.State}, {plan.Plan!.Slots.Count} slots, {plan.Run!.Moves.Count(move => move.State == MoveState.Moved)} of {plan.Run.Moves.Count} moved, "
             + $"{platform.Fleet.Dips.Count(dip => dip.Cause == DipCause.ClientAfterFault)} dips after a fault.");
+    }
+
+    /// <summary>Giving up is always safe, so it must have a cause in the clusters: bad messages, bad requests and crashes are none.</summary>
+    private static void AssertNoNeedlessLoss(PlanResource plan, HashSet<UpheavalKind> struck)
+    {
+        Assert.True(plan.State != PlanState.Failed || struck.Except([UpheavalKind.ExpireWatches, UpheavalKind.SilenceWatches, UpheavalKind.LagController]).Any(), plan.Reason);
+        if (plan.State != PlanState.Aborted && struck.IsSubsetOf([UpheavalKind.ExpireWatches, UpheavalKind.SilenceWatches]))
+        {
+            Assert.All(plan.Run!.Moves, move => Assert.True(move.State == MoveState.Moved, $"{move}"));
+            Assert.Equal(plan.Plan!.Release.Count, plan.Releases.Count);
+        }
     }
 
     private static IEnumerable<string> Released(SimulatedFleet fleet, PlanResource plan) =>

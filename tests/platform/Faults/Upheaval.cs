@@ -26,6 +26,8 @@ internal sealed class Upheaval(SimulatedFleet fleet, Random random, Action<strin
     public Dictionary<string, (int AtLeast, int AtMost)> Totals { get; } = fleet.Clusters.SelectMany(cluster => cluster.Deployments)
         .GroupBy(deployment => deployment.Name).ToDictionary(group => group.Key, group => (group.Sum(each => each.Replicas), group.Sum(each => each.Replicas)));
 
+    public HashSet<UpheavalKind> Struck { get; } = [];
+
     /// <summary>Aims at what the request is about, where that can be told, as that is where races are.</summary>
     public void Strike(UpheavalKind kind, ApiRequest near)
     {
@@ -33,6 +35,7 @@ internal sealed class Upheaval(SimulatedFleet fleet, Random random, Action<strin
         var deployment = cluster.Deployments.FirstOrDefault(each => near.Name.StartsWith(each.Name, StringComparison.Ordinal)) ?? Any(cluster.Deployments);
         var pod = cluster.Pods.Where(each => each.Serving && each.Labels["app"] == deployment.Name).ToList() is [_, ..] pods ? Any(pods) : Any(cluster.Pods);
         var faults = cluster.Faults;
+        Struck.Add(kind);
         log($"{kind} in {cluster.Name} on {deployment.Name} or {pod.Name}, at {near.Verb} {near.Key}");
         switch (kind)
         {
