@@ -21,6 +21,9 @@ public sealed record InventoryDelta(string Cluster, Guid Epoch, long Number)
 
     public IReadOnlyList<FactKey> Removed { get; init; } = [];
 
+    /// <summary>When the agent saw the first of these changes.</summary>
+    public DateTimeOffset? OldestChangeAt { get; init; }
+
     public PriceFeed? Prices { get; init; }
 }
 

@@ -5,7 +5,9 @@ namespace Restow.Contracts.Messages;
 /// <summary>Makes a plan's saga look at its plan and its clock. The database says what has changed.</summary>
 public sealed record RunDue(Guid PlanId);
 
-/// <summary>Asks the planner which of the steps still hold on live state.</summary>
-public sealed record ReviewRequest(Guid PlanId, int Step, PlanSteps Remaining);
+/// <summary>Asks the planner what no longer holds on live state. It reads the run's progress from the database, as a large plan would make a large message.</summary>
+public sealed record ReviewRequest(Guid PlanId, int Step);
 
-public sealed record ReviewReport(Guid PlanId, int Step, ReviewedSteps Reviewed);
+/// <summary>It can only take away, so an approved plan never grows.</summary>
+/// <param name="DroppedMoves">By their place in the plan.</param>
+public sealed record ReviewReport(Guid PlanId, int Step, IReadOnlyList<int> DroppedMoves, IReadOnlyList<DroppedNode> DroppedNodes);

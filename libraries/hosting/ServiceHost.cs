@@ -1,3 +1,4 @@
+using System.Reflection;
 using System.Text.Json.Serialization;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Diagnostics.HealthChecks;
@@ -9,6 +10,7 @@ using Microsoft.Extensions.Diagnostics.HealthChecks;
 using Microsoft.Extensions.Logging;
 using Restow.Contracts;
 using Restow.Hosting.Settings;
+using Restow.Hosting.Telemetry;
 
 namespace Restow.Hosting;
 
@@ -25,12 +27,7 @@ internal static class ServiceHost
             var builder = CreateBuilder();
             builder.Configuration.AddEnvironmentVariables(SettingsReader.Prefix).AddCommandLine(args);
             builder.WebHost.UseUrls(CheckUrls(builder.Configuration["URLS"] ?? $"http://127.0.0.1:{defaultPort}", "RESTOW_URLS"));
-            builder.Logging.AddConfiguration(builder.Configuration.GetSection("Logging")).AddSimpleConsole(console =>
-            {
-                console.SingleLine = true;
-                console.UseUtcTimestamp = true;
-                console.TimestampFormat = "yyyy-MM-ddTHH:mm:ss.fffZ ";
-            });
+            builder.AddTelemetry(Assembly.GetEntryAssembly()!.GetName().Name!);
             await using var app = build(builder);
             await app.RunAsync();
             return 0;

@@ -34,6 +34,9 @@ internal sealed record PlannerSettings : IValidatableObject
     [Duration]
     public TimeSpan ProposalLifetime { get; init; } = TimeSpan.FromHours(12);
 
+    [Range(1, 36_500, ErrorMessage = "must be from 1 to 36500")]
+    public int KeepPlansDays { get; init; } = 90;
+
     public bool AllowSelfApproval { get; init; }
 
     /// <summary>A new installation starts with a policy that proposes every hour.</summary>

@@ -10,8 +10,10 @@ using Restow.Planner.Compliance;
 using Restow.Planner.Costs;
 using Restow.Planner.Execution;
 using Restow.Planner.Fleet;
+using Restow.Planner.Metrics;
 using Restow.Planner.Plans;
 using Restow.Planner.Policies;
+using Restow.Planner.Pruning;
 using Restow.Planner.Releases;
 using Restow.Planner.Reviews;
 using Restow.Planner.Triggers;
@@ -25,6 +27,7 @@ internal static class PlannerSetup
         .AddSingleton(settings)
         .AddSingleton(new FleetTables(settings))
         .AddSingleton<FleetView>()
+        .AddSingleton<InventoryLag>()
         .AddSingleton<PlanReviewer>()
         .AddSingleton<PlanSearch>()
         .AddSingleton<PlanSolver>()
@@ -44,6 +47,7 @@ internal static class PlannerSetup
         .AddHostedService<WebhookRelay>()
         .AddHostedService<TriggerWorker>()
         .AddHostedService<ProposalExpiry>()
+        .AddHostedService<Pruner>()
         .AddHostedService(provider => provider.GetRequiredService<CostHistory>());
 
     public static WebApplication MapPlannerApi(this WebApplication app)
@@ -65,15 +69,20 @@ internal static class PlannerSetup
     // Each replica of the planner keeps a whole view of its own.
     private static BusEndpoint InventoryEndpoint(IServiceProvider provider) => new($"restow-inventory-{Guid.NewGuid():N}", endpoint =>
     {
-        var fleet = provider.GetRequiredService<FleetView>();
+        var (fleet, lag) = (provider.GetRequiredService<FleetView>(), provider.GetRequiredService<InventoryLag>());
         endpoint.Handler<InventoryChunk>(context =>
         {
             fleet.Take(context.Message);
             return Task.CompletedTask;
         });
-        endpoint.Handler<InventoryDelta>(context => fleet.Take(context.Message)
-            ? provider.GetRequiredService<IMessageSender>().SendAsync(Queues.Agent(context.Message.Cluster), new SnapshotRequest(), context.CancellationToken)
-            : Task.CompletedTask);
+        endpoint.Handler<InventoryDelta>(context =>
+        {
+            var needsSnapshot = fleet.Take(context.Message);
+            lag.Record(context.Message);
+            return needsSnapshot
+                ? provider.GetRequiredService<IMessageSender>().SendAsync(Queues.Agent(context.Message.Cluster), new SnapshotRequest(), context.CancellationToken)
+                : Task.CompletedTask;
+        });
     })
     { IsSubscription = true };
 

@@ -3,6 +3,7 @@ using System.Globalization;
 using System.Text.Json;
 using RabbitMQ.Client;
 using Restow.Contracts;
+using Restow.Hosting.Telemetry;
 
 namespace Restow.Hosting.Bus;
 
@@ -30,6 +31,7 @@ internal sealed class AgentUplink(BrokerAddress broker) : IMessageSender, IAsync
 
     private async Task PostAsync(string exchange, object message, CancellationToken cancellation)
     {
+        using var span = PlanTrace.StartSending(message);
         var body = JsonSerializer.SerializeToUtf8Bytes(
             new { MessageId = Guid.NewGuid(), MessageType = new[] { $"urn:message:{AgentAccount.ExchangeOf(message.GetType())}" }, Message = message },
             RestowJson.Options);

@@ -1,4 +1,5 @@
 using MassTransit;
+using Restow.Hosting.Telemetry;
 
 namespace Restow.Hosting.Bus;
 
@@ -14,6 +15,7 @@ internal sealed class BusSender(IBus bus) : IMessageSender
 
     public Task SendAsync(string queue, object message, CancellationToken cancellation) => WithinPatience(async token =>
     {
+        using var span = PlanTrace.StartSending(message);
         var endpoint = await bus.GetSendEndpoint(new Uri($"queue:{queue}"));
         await endpoint.Send(message, message.GetType(), Expiring, token);
     }, cancellation);

@@ -80,6 +80,8 @@ internal static class BusSetup
                 receive.UseMessageRetry(retry => retry.Intervals(100, 500, 2000));
                 if (endpoint.IsSubscription && receive is IRabbitMqReceiveEndpointConfigurator rabbit)
                 {
+                    // A broker may default to quorum queues, which cannot go with their consumer.
+                    rabbit.SetQueueArgument("x-queue-type", "classic");
                     rabbit.AutoDelete = true;
                     rabbit.QueueExpiration = TimeSpan.FromMinutes(1);
                 }

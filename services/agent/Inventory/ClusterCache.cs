@@ -4,16 +4,17 @@ using Restow.Kubernetes.Mapping;
 
 namespace Restow.Agent.Inventory;
 
-internal sealed record CacheChanges(IReadOnlyList<Fact> Changed, IReadOnlyList<FactKey> Removed, PriceFeed? Prices);
+internal sealed record CacheChanges(IReadOnlyList<Fact> Changed, IReadOnlyList<FactKey> Removed, PriceFeed? Prices, DateTimeOffset? OldestAt = null);
 
 /// <summary>A cluster's facts as its watches have shown them, and which have changed since they were last reported.</summary>
-internal sealed class ClusterCache
+internal sealed class ClusterCache(TimeProvider time)
 {
     private readonly Lock _lock = new();
     private readonly Dictionary<FactKey, Fact> _facts = [];
     private readonly HashSet<FactKey> _unreported = [];
     private PriceFeed? _prices;
     private bool _pricesUnreported;
+    private DateTimeOffset? _oldestUnreported;
 
     public FactMapper Mapper { get; } = new();
 
@@ -50,10 +51,7 @@ internal sealed class ClusterCache
             return;
         }
 
-        lock (_lock)
-        {
-            Set(fact.Key, deleted ? null : fact);
-        }
+        Set(fact.Key, deleted ? null : fact);
 
         // Also when the fact is unchanged: a step may wait on a field that facts leave out.
         Signals.Raise(fact);
@@ -79,26 +77,31 @@ internal sealed class ClusterCache
                 ? new CacheChanges([.. _facts.Values], [], _prices)
                 : new CacheChanges([.. _unreported.Select(_facts.GetValueOrDefault).OfType<Fact>()], [.. _unreported.Where(key => !_facts.ContainsKey(key))], _pricesUnreported ? _prices : null);
             _unreported.Clear();
-            _pricesUnreported = false;
+            (changes, _pricesUnreported, _oldestUnreported) = (changes with { OldestAt = _oldestUnreported }, false, null);
             return changes;
         }
     }
 
-    private void Set(FactKey key, Fact? fact)
+    /// <summary>Null removes the fact.</summary>
+    public void Set(FactKey key, Fact? fact)
     {
-        if (_facts.GetValueOrDefault(key) == fact)
+        lock (_lock)
         {
-            return;
-        }
+            if (_facts.GetValueOrDefault(key) == fact)
+            {
+                return;
+            }
 
-        _unreported.Add(key);
-        if (fact is null)
-        {
-            _facts.Remove(key);
-        }
-        else
-        {
-            _facts[key] = fact;
+            _unreported.Add(key);
+            _oldestUnreported ??= time.GetUtcNow();
+            if (fact is null)
+            {
+                _facts.Remove(key);
+            }
+            else
+            {
+                _facts[key] = fact;
+            }
         }
     }
 }

@@ -10,7 +10,7 @@ using Restow.Hosting.Bus;
 namespace Restow.Agent.Inventory;
 
 /// <summary>Publishes a snapshot in bounded chunks, then numbered deltas and heartbeats.</summary>
-internal sealed class InventoryReporter(ClusterInventory inventory, IMessageSender sender, AgentSettings settings, TimeProvider time, ILogger log)
+internal sealed class InventoryReporter(IClusterInventory inventory, IMessageSender sender, AgentSettings settings, TimeProvider time, ILogger log)
     : PeriodicWorker(settings.Heartbeat / 12, time, log)
 {
     public const int MaxChunkBytes = 400_000;
@@ -103,12 +103,12 @@ internal sealed class InventoryReporter(ClusterInventory inventory, IMessageSend
 
         foreach (var facts in Split(changes.Changed).Where(facts => facts.Count > 0))
         {
-            yield return Next() with { Changed = facts };
+            yield return Next() with { Changed = facts, OldestChangeAt = changes.OldestAt };
         }
 
         foreach (var keys in changes.Removed.Chunk(MaxRemovalsInDelta))
         {
-            yield return Next() with { Removed = keys };
+            yield return Next() with { Removed = keys, OldestChangeAt = changes.OldestAt };
         }
 
         if (changes.Prices is not null || Time.GetUtcNow() - _sentAt >= settings.Heartbeat)

@@ -1,10 +1,7 @@
-using System.Globalization;
-using System.Net;
-using System.Security.Cryptography;
-using System.Text;
 using System.Text.Json;
 using Restow.Agent.Api;
 using Restow.Contracts;
+using Restow.Hosting.Webhooks;
 
 namespace Restow.Agent.Nodes;
 
@@ -14,52 +11,23 @@ internal sealed class WebhookException(string message) : Exception(message);
 internal sealed class ReleaseWebhook(LiveCluster cluster)
 {
     private const int MaxAttempts = 8;
-    private static readonly TimeSpan AttemptTimeout = TimeSpan.FromSeconds(15);
     private static readonly TimeSpan MaxWait = TimeSpan.FromMinutes(1);
 
     public async Task CallAsync(Guid plan, KubeObject node, CancellationToken cancellation)
     {
+        var webhook = new SignedWebhook(cluster.Http, cluster.Settings.WebhookUrl!, cluster.Settings.WebhookSecret, cluster.Time);
         var body = JsonSerializer.Serialize(
             new { Type = "node.released", Plan = plan, Cluster = cluster.Name, Node = node.Name, ProviderId = (string?)node.Spec?["providerID"] },
             RestowJson.Options);
-        for (var attempt = 1; ; attempt++)
+        for (var attempt = 1; await webhook.PostAsync($"{plan}-{node.Uid}", body, cancellation) is { IsDelivered: false } answer; attempt++)
         {
-            var (status, retryAfter) = await PostAsync($"{plan}-{node.Uid}", body, cancellation);
-            if (status is >= HttpStatusCode.OK and < HttpStatusCode.MultipleChoices)
+            if (attempt == MaxAttempts || !answer.IsWorthRetrying)
             {
-                return;
+                throw new WebhookException(answer.Failure);
             }
 
-            if (attempt == MaxAttempts || status is not (null or HttpStatusCode.RequestTimeout or HttpStatusCode.TooManyRequests or >= HttpStatusCode.InternalServerError))
-            {
-                // The address is left out, as it may hold a secret.
-                throw new WebhookException(status is null ? "the webhook does not answer." : $"the webhook answered {(int)status}.");
-            }
-
-            var wait = retryAfter ?? cluster.Settings.RetryDelay * (1 << (attempt - 1));
+            var wait = answer.RetryAfter ?? cluster.Settings.RetryDelay * (1 << (attempt - 1));
             await Task.Delay(wait < MaxWait ? wait : MaxWait, cluster.Time, cancellation);
-        }
-    }
-
-    private async Task<(HttpStatusCode? Status, TimeSpan? RetryAfter)> PostAsync(string id, string body, CancellationToken cancellation)
-    {
-        var timestamp = cluster.Now.ToUnixTimeSeconds().ToString(CultureInfo.InvariantCulture);
-        var signature = HMACSHA256.HashData(Encoding.UTF8.GetBytes(cluster.Settings.WebhookSecret!), Encoding.UTF8.GetBytes($"{id}.{timestamp}.{body}"));
-        using var request = new HttpRequestMessage(HttpMethod.Post, cluster.Settings.WebhookUrl)
-        {
-            Content = new StringContent(body, Encoding.UTF8, "application/json"),
-            Headers = { { "webhook-id", id }, { "webhook-timestamp", timestamp }, { "webhook-signature", $"v1,{Convert.ToBase64String(signature)}" } },
-        };
-        using var limit = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        limit.CancelAfter(AttemptTimeout);
-        try
-        {
-            using var response = await cluster.Http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, limit.Token);
-            return (response.StatusCode, response.Headers.RetryAfter?.Delta);
-        }
-        catch (Exception error) when (error is HttpRequestException or OperationCanceledException && !cancellation.IsCancellationRequested)
-        {
-            return default;
         }
     }
 }

@@ -5,6 +5,7 @@ using Restow.Agent.Leases;
 using Restow.Contracts.Messages;
 using Restow.Hosting;
 using Restow.Hosting.Bus;
+using Restow.Hosting.Telemetry;
 
 namespace Restow.Agent.Steps;
 
@@ -100,6 +101,7 @@ internal sealed partial class StepRunner(LiveCluster cluster, ClusterLease lease
 
     private async Task<StepReport?> AnswerAsync(StepCommand command, CancellationTokenSource interrupt)
     {
+        using var span = PlanTrace.Start(command.PlanId, $"{command.Kind}")?.SetTag("restow.cluster", cluster.Name);
         var step = new Step(command, cluster);
         if (!cluster.Settings.AllowMoves)
         {

@@ -76,7 +76,7 @@ internal sealed class Run
     {
         if (Step.Accept(report))
         {
-            Ledger.Shrink(report.Reviewed);
+            Ledger.Shrink(report);
         }
     }
 
@@ -120,7 +120,7 @@ internal sealed class Run
         }
 
         _data.InHand = [];
-        Step.AskPlanner(Ledger.Remaining());
+        Step.AskPlanner();
     }
 
     /// <summary>The first time it goes to every cluster of the plan; later only where the plan has shrunk.</summary>

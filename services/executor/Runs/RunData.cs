@@ -10,7 +10,8 @@ internal sealed class RunData
     /// <summary>The commands that have no final answer yet, by cluster.</summary>
     public Dictionary<string, OpenCommand> Open { get; init; } = [];
 
-    public OpenReview? Review { get; set; }
+    /// <summary>Null unless the planner has yet to answer.</summary>
+    public DateTimeOffset? ReviewAskedAt { get; set; }
 
     public string? Obstacle { get; set; }
 
@@ -40,5 +41,3 @@ internal sealed class RunData
 }
 
 internal sealed record OpenCommand(StepCommand Command, DateTimeOffset HeardAt);
-
-internal sealed record OpenReview(ReviewRequest Request, DateTimeOffset AskedAt);

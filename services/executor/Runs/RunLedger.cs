@@ -32,13 +32,9 @@ internal sealed class RunLedger
 
     public bool HasNodesToRelease => ToRelease.Any();
 
-    public IEnumerable<NodeRef> ToRelease => Nodes.Where(node => node.State is NodeState.Waiting or NodeState.Cordoned).Select(node => node.Node);
+    public IEnumerable<NodeRef> ToRelease => PlanStepsExtensions.Remaining([], Nodes).Release;
 
-    public IEnumerable<string> Clusters => Remaining().Clusters();
-
-    public PlanSteps Remaining() => new(
-        [.. _moves.Where(move => move.State == MoveState.Waiting).GroupBy(move => move.Slot).Select(slot => new Slot([.. slot.Select(move => move.Move)]))],
-        [.. ToRelease]);
+    public IEnumerable<string> Clusters => PlanStepsExtensions.Remaining(Moves, Nodes).Clusters();
 
     public List<int> NextSlot()
     {
@@ -46,19 +42,17 @@ internal sealed class RunLedger
         return [.. Enumerable.Range(0, _moves.Count).Where(id => _moves[id].State == MoveState.Waiting && _moves[id].Slot == slot)];
     }
 
-    /// <summary>Only takes away: whatever a review says, an approved plan never grows.</summary>
-    public void Shrink(ReviewedSteps reviewed)
+    public void Shrink(ReviewReport review)
     {
-        var reasons = reviewed.Dropped.GroupBy(node => node.Node).ToDictionary(node => node.Key, node => node.First().Reason);
-        var holding = reviewed.Steps.Slots.SelectMany(slot => slot.Moves).ToHashSet();
-        foreach (var id in Enumerable.Range(0, _moves.Count).Where(id => _moves[id].State == MoveState.Waiting && !holding.Contains(_moves[id].Move)))
+        var reasons = review.DroppedNodes.ToDictionary(node => node.Node, node => node.Reason);
+        foreach (var id in review.DroppedMoves)
         {
             Set(id, MoveState.Dropped, reasons.GetValueOrDefault(_moves[id].Move.From, "It no longer helps to release a node."), "move.dropped");
         }
 
-        foreach (var node in ToRelease.Except(reviewed.Steps.Release).ToList())
+        foreach (var (node, reason) in reasons)
         {
-            Keep(node, reasons.GetValueOrDefault(node, "The fleet has changed."));
+            Keep(node, reason);
         }
     }
 

@@ -1,5 +1,4 @@
 using Restow.Contracts.Messages;
-using Restow.Contracts.Plans;
 using Restow.Hosting.Bus;
 using Restow.Store;
 using Restow.Store.Runs;
@@ -9,20 +8,20 @@ namespace Restow.Executor.Runs;
 /// <summary>The question that a run has open: it asks, asks again, and tells a current answer from a late or repeated one.</summary>
 internal sealed class RunStep(Change change, RunRecord record, RunData data, ExecutorSettings settings)
 {
-    public bool IsAnswered => data.Open.Count == 0 && data.Review is null;
+    public bool IsAnswered => data.Open.Count == 0 && data.ReviewAskedAt is null;
 
     /// <summary>Closes the open question, so that its answers are ignored from now on.</summary>
     public void Rest()
     {
         data.Step++;
         data.Open.Clear();
-        (data.Review, data.Obstacle) = (null, null);
+        (data.ReviewAskedAt, data.Obstacle) = (null, null);
     }
 
-    public void AskPlanner(PlanSteps remaining)
+    public void AskPlanner()
     {
         Rest();
-        data.Review = new OpenReview(new ReviewRequest(record.CorrelationId, data.Step, remaining), change.Now);
+        data.ReviewAskedAt = change.Now;
         Ask();
     }
 
@@ -64,12 +63,12 @@ internal sealed class RunStep(Change change, RunRecord record, RunData data, Exe
 
     public bool Accept(ReviewReport report)
     {
-        if (report.Step != data.Step || data.Review is null)
+        if (report.Step != data.Step || data.ReviewAskedAt is null)
         {
             return false;
         }
 
-        data.Review = null;
+        data.ReviewAskedAt = null;
         return true;
     }
 
@@ -100,9 +99,9 @@ internal sealed class RunStep(Change change, RunRecord record, RunData data, Exe
 
     private void Ask()
     {
-        if (data.Review is { } review)
+        if (data.ReviewAskedAt is not null)
         {
-            change.Send(Queues.Reviews, review.Request);
+            change.Send(Queues.Reviews, new ReviewRequest(record.CorrelationId, data.Step));
         }
 
         foreach (var (cluster, open) in data.Open)
@@ -113,7 +112,7 @@ internal sealed class RunStep(Change change, RunRecord record, RunData data, Exe
 
     private void RestartTimeouts()
     {
-        data.Review = data.Review is null ? null : data.Review with { AskedAt = change.Now };
+        data.ReviewAskedAt = data.ReviewAskedAt is null ? null : change.Now;
         foreach (var (cluster, open) in data.Open.ToList())
         {
             data.Open[cluster] = open with { HeardAt = change.Now };
@@ -123,7 +122,7 @@ internal sealed class RunStep(Change change, RunRecord record, RunData data, Exe
     private void GiveUpOnSilence()
     {
         var limit = $"{settings.AnswerTimeout.TotalSeconds:0} s";
-        if (change.Now - data.Review?.AskedAt > settings.AnswerTimeout)
+        if (change.Now - data.ReviewAskedAt > settings.AnswerTimeout)
         {
             data.Failure ??= $"The plan could not be checked on live state in {limit}: the planner or one of the plan's agents is silent.";
         }

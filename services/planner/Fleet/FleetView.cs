@@ -43,6 +43,15 @@ internal sealed class FleetView(PlannerSettings settings, TimeProvider time)
         }
     }
 
+    /// <summary>For each cluster that has been whole, how long ago it last was.</summary>
+    public IReadOnlyList<(string Name, TimeSpan Age)> Ages()
+    {
+        lock (_lock)
+        {
+            return [.. _clusters.Where(cluster => cluster.Value.CurrentAt is not null).Select(cluster => (cluster.Key, time.GetUtcNow() - cluster.Value.CurrentAt!.Value))];
+        }
+    }
+
     /// <summary>False shortly after the start, while clusters may be missing only because they have not been heard yet.</summary>
     public bool IsWhole(IReadOnlyList<string> expected)
     {

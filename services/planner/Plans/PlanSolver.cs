@@ -3,6 +3,7 @@ using Microsoft.Extensions.Logging;
 using Restow.Contracts;
 using Restow.Contracts.Api;
 using Restow.Hosting;
+using Restow.Hosting.Telemetry;
 using Restow.Planner.Fleet;
 using Restow.Solvers;
 using Restow.Store;
@@ -54,6 +55,7 @@ internal sealed partial class PlanSolver(Database database, FleetView fleet, Pla
             return Fail($"The planner stopped {MaxAttempts} times while it solved this plan.");
         }
 
+        using var span = PlanTrace.Start(record.Id, "solve");
         var policy = await database.ReadAsync(db => PolicyOfAsync(db, record, stopping));
         try
         {

@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using System.Security.Cryptography;
 using System.Text;
 using Microsoft.EntityFrameworkCore;
+using Restow.Contracts.Api;
 using Restow.Contracts.Facts;
 using Restow.Contracts.Messages;
 using Restow.Contracts.Plans;
@@ -32,16 +33,15 @@ internal sealed class PlanReviewer(Database database, FleetView fleet, FleetTabl
         try
         {
             var plan = await database.ReadAsync(db => db.Plans.Where(plan => plan.Id == request.PlanId)
-                .Select(plan => new { plan.Options, plan.Clusters, plan.Policy }).SingleOrDefaultAsync(cancellation));
-            if (plan is not null && await RelistAsync(request.Remaining, relistId, cancellation) && fleet.IsWhole(plan.Clusters))
+                .Select(plan => new { plan.Options, plan.Clusters, plan.Policy, plan.Progress }).SingleOrDefaultAsync(cancellation));
+            if (plan?.Progress is { Phase: "reviewing" } run && await RelistAsync(PlanStepsExtensions.Remaining(run.Moves, run.Nodes), relistId, cancellation) && fleet.IsWhole(plan.Clusters))
             {
                 // Since the proposal, the scope may have shrunk, or another plan may have moved one of the workloads.
                 var live = tables.Combine(fleet.Clusters(), time.GetUtcNow());
                 live = await database.ReadAsync(async db => await db.Policies.SingleOrDefaultAsync(record => record.Name == plan.Policy, cancellation) is { } record
                     ? await PolicyHolds.ApplyAsync(db, live, record.Policy, request.PlanId, cancellation)
                     : live);
-                var reviewed = Review(live, request, plan.Options);
-                await sender.SendAsync(Queues.Executor, new ReviewReport(request.PlanId, request.Step, reviewed), cancellation);
+                await sender.SendAsync(Queues.Executor, Review(live, request, run, plan.Options), cancellation);
             }
         }
         finally
@@ -50,14 +50,17 @@ internal sealed class PlanReviewer(Database database, FleetView fleet, FleetTabl
         }
     }
 
-    // An autoscaler may remove a node as soon as its last pod has moved. That is no reason to drop it from the plan.
-    private static ReviewedSteps Review(FleetFacts live, ReviewRequest request, PlanningOptions options)
+    private static ReviewReport Review(FleetFacts live, ReviewRequest request, RunProgress run, PlanningOptions options)
     {
+        // An autoscaler may remove a node as soon as its last pod has moved. That is no reason to drop it from the plan.
+        var remaining = PlanStepsExtensions.Remaining(run.Moves, run.Nodes);
         var present = live.Clusters.SelectMany(cluster => cluster.Facts.OfType<NodeFact>().Select(node => new NodeRef(cluster.Name, node.Name)));
-        var sources = request.Remaining.Slots.SelectMany(slot => slot.Moves).Select(move => move.From);
-        var gone = request.Remaining.Release.Except(present).Except(sources).ToList();
-        var reviewed = LiveReview.Review(live, request.Remaining with { Release = [.. request.Remaining.Release.Except(gone)] }, options, request.PlanId);
-        return reviewed with { Steps = reviewed.Steps with { Release = [.. reviewed.Steps.Release, .. gone] } };
+        var sources = remaining.Slots.SelectMany(slot => slot.Moves).Select(move => move.From);
+        var reviewed = LiveReview.Review(live, remaining with { Release = [.. remaining.Release.Intersect(present.Concat(sources))] }, options, request.PlanId);
+
+        var holding = reviewed.Steps.Slots.SelectMany(slot => slot.Moves).ToHashSet();
+        var dropped = run.Moves.Index().Where(move => move.Item.State == MoveState.Waiting && !holding.Contains(move.Item.Move)).Select(move => move.Index);
+        return new ReviewReport(request.PlanId, request.Step, [.. dropped], reviewed.Dropped);
     }
 
     /// <summary>False if a cluster has not answered yet. The saga then asks again.</summary>
