@@ -2,9 +2,12 @@ using System.CommandLine;
 using Restow.Agent.Api;
 using Restow.Cli.Applying;
 using Restow.Cli.Demo;
+using Restow.Cli.Enrolling;
 using Restow.Cli.Output;
 using Restow.Cli.Planning;
 using Restow.Cli.Serving;
+using Restow.Cli.Shell;
+using Restow.Cli.Simulating;
 using Restow.Contracts;
 
 namespace Restow.Cli;
@@ -23,7 +26,11 @@ internal static class CommandLine
             ApplyCommand.Create(input),
             DemoCommand.Create(input),
             ServeCommand.Create(),
+            SimulateCommand.Create(),
+            EnrolCommand.Create(),
+            CompletionCommand.Create(),
         };
+        HelpExamples.AddTo(root);
 
         // A path may begin with @, so it does not name a file of arguments.
         var arguments = root.Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });

@@ -12,7 +12,7 @@ internal sealed record DemoReadBack(double CostBefore, double CostAfter, int Dip
 /// <summary>The demo's running clusters, and a folder for its files that goes with them.</summary>
 internal sealed class DemoWorld(SimulatedFleet fleet) : IAsyncDisposable
 {
-    private static readonly SimulatorOptions Pace = new()
+    public static readonly SimulatorOptions Pace = new()
     {
         StartDelay = TimeSpan.FromSeconds(1),
         StopDelay = TimeSpan.FromSeconds(0.5),

@@ -10,12 +10,12 @@ internal sealed class SimulatedCluster : IAsyncDisposable
     private readonly ApiEndpoint _endpoint;
     private readonly LoopbackServer _server;
 
-    public SimulatedCluster(ControlPlane plane)
+    public SimulatedCluster(ControlPlane plane, int port)
     {
         _plane = plane;
         Faults = new ClusterFaults(plane);
         _endpoint = new ApiEndpoint(plane, Faults);
-        _server = new LoopbackServer(_endpoint.HandleAsync);
+        _server = new LoopbackServer(_endpoint.HandleAsync, port);
     }
 
     public string Name => _plane.Name;

@@ -32,7 +32,7 @@ internal sealed class SimulatedFleet : IAsyncDisposable
         var fleet = new SimulatedFleet();
         try
         {
-            fleet._clusters.AddRange(clusters.Select(seed => new SimulatedCluster(new ControlPlane(seed, options ?? new(), fleet._recorder))));
+            fleet._clusters.AddRange(clusters.Select((seed, index) => new SimulatedCluster(new ControlPlane(seed, options ?? new(), fleet._recorder), options?.FirstPort + index ?? 0)));
             fleet.ResetDips();
             foreach (var cluster in fleet._clusters)
             {

@@ -11,6 +11,9 @@ internal sealed record SimulatorOptions
     /// <summary>How long a node is cordoned and empty before an autoscaler removes it. Null means no autoscaler.</summary>
     public TimeSpan? AutoscalerDelay { get; init; }
 
+    /// <summary>Of the first cluster; the others follow it. Null takes free ports.</summary>
+    public int? FirstPort { get; init; }
+
     public TimeSpan BookmarkInterval { get; init; } = TimeSpan.FromSeconds(1);
 
     /// <summary>How soon a ReplicaSet tries again after admission has refused its pod.</summary>

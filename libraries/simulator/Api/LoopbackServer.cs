@@ -9,7 +9,7 @@ using Microsoft.Extensions.Options;
 
 namespace Restow.Simulator.Api;
 
-/// <summary>Kestrel on a free loopback port, with no host around it: it starts in a millisecond and reads no configuration.</summary>
+/// <summary>Kestrel on a loopback port, with no host around it: it starts in a millisecond and reads no configuration.</summary>
 internal sealed class LoopbackServer : IHttpApplication<HttpContext>, IAsyncDisposable
 {
     private readonly RequestDelegate _handle;
@@ -17,12 +17,12 @@ internal sealed class LoopbackServer : IHttpApplication<HttpContext>, IAsyncDisp
     private ListenOptions? _listener;
     private Exception? _firstError;
 
-    public LoopbackServer(RequestDelegate handle)
+    public LoopbackServer(RequestDelegate handle, int port)
     {
         _handle = handle;
         var options = new KestrelServerOptions();
         options.Limits.MinRequestBodyDataRate = options.Limits.MinResponseDataRate = null;
-        options.Listen(IPAddress.Loopback, 0, listener => _listener = listener);
+        options.Listen(IPAddress.Loopback, port, listener => _listener = listener);
         var transport = new SocketTransportFactory(Options.Create(new SocketTransportOptions()), NullLoggerFactory.Instance);
         _server = new KestrelServer(Options.Create(options), transport, NullLoggerFactory.Instance);
     }

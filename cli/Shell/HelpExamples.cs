@@ -1,0 +1,48 @@
+using System.CommandLine;
+using System.CommandLine.Help;
+using System.CommandLine.Invocation;
+
+namespace Restow.Cli.Shell;
+
+/// <summary>Ends each <c>--help</c> with examples of that command.</summary>
+internal sealed class HelpExamples(SynchronousCommandLineAction help) : SynchronousCommandLineAction
+{
+    /// <summary>The first of each command also stands in <c>restow --help</c>.</summary>
+    public static IReadOnlyList<string> All { get; } =
+    [
+        "demo",
+        "demo --yes -o json",
+        "plan --all-contexts",
+        "plan prod.json staging.json --prices prices.csv",
+        "plan prod.json --frontier",
+        "apply --context prod --max-moves 20",
+        "apply --all-contexts --yes --release delete",
+        "serve --all-contexts --allow-moves",
+        "simulate prod.json --write-kubeconfig rehearsal.yaml",
+        "enrol prod-eu --management https://rabbitmq.example.com:15671",
+        "completion bash",
+    ];
+
+    public override bool ClearsParseErrors => true;
+
+    public static void AddTo(RootCommand root)
+    {
+        var option = root.Options.OfType<HelpOption>().Single();
+        option.Action = new HelpExamples((SynchronousCommandLineAction)option.Action!);
+    }
+
+    public override int Invoke(ParseResult parseResult)
+    {
+        var exitCode = help.Invoke(parseResult);
+        var path = string.Concat(PathOf(parseResult.CommandResult.Command).Select(name => name + " "));
+        var examples = (path == "" ? All.DistinctBy(example => example.Split(' ')[0]) : All.Where(example => (example + " ").StartsWith(path, StringComparison.Ordinal))).ToList();
+        if (examples.Count > 0)
+        {
+            parseResult.InvocationConfiguration.Output.WriteLine(string.Join($"{Environment.NewLine}  restow ", examples.Prepend("Examples:")));
+        }
+
+        return exitCode;
+    }
+
+    private static IEnumerable<string> PathOf(Command command) => command.Parents.OfType<Command>().FirstOrDefault() is { } parent ? PathOf(parent).Append(command.Name) : [];
+}
