@@ -1,9 +1,9 @@
 using System.Text.Json.Nodes;
-using Restow.Cli;
 using Restow.Platform.Tests.Processes;
 using Restow.Platform.Tests.Support;
 using Restow.Simulator;
 using Restow.Testing;
+using static Restow.Platform.Tests.Cli.Terminal;
 
 namespace Restow.Platform.Tests.Cli;
 
@@ -125,12 +125,5 @@ public sealed class ApplyTests : IAsyncLifetime
     {
         await _fleet.DisposeAsync();
         _folder.Dispose();
-    }
-
-    private static async Task<(int ExitCode, string Output, string Error)> RunAsync(string[] arguments, string input = "", CancellationTokenSource? interrupt = null)
-    {
-        using StringWriter output = new(), error = new();
-        var exitCode = await CommandLine.RunAsync(arguments, new StringReader(input), output, error, interrupt?.Token ?? TestPlatform.Cancellation);
-        return (exitCode, output.ToString(), error.ToString());
     }
 }

@@ -1,4 +1,7 @@
+using System.Net;
 using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
+using Restow.Platform.Tests.Shipping;
 using Restow.Platform.Tests.Support;
 using Restow.Simulator;
 using Restow.Simulator.Objects;
@@ -12,15 +15,20 @@ public sealed class DistributedTests
     private static readonly SimulatorOptions WithAutoscaler = new() { AutoscalerDelay = TimeSpan.FromMilliseconds(200) };
 
     [Fact]
-    public async Task A_plan_runs_across_two_clusters_and_the_fleet_then_costs_less()
+    public async Task A_plan_runs_across_two_clusters_lowers_the_cost_and_shows_in_traces_and_metrics()
     {
-        await using var system = new ProcessFleet(await SimulatedFleet.StartAsync(Fleets.TwoClusters(), WithAutoscaler, TestPlatform.Cancellation));
-        using var admin = await system.StartAsync(await TestServers.NewDatabaseAsync(), await TestServers.NewVirtualHostAsync());
+        await using var traces = new TraceCollector();
+        await using var system = new ProcessFleet(await SimulatedFleet.StartAsync(Fleets.TwoClusters(), WithAutoscaler, TestPlatform.Cancellation)) { TraceEndpoint = await traces.StartAsync() };
+        using var admin = await system.StartAsync(await TestServers.NewDatabaseAsync(), await TestServers.NewVirtualHostAsync(), await TestServers.RabbitMqManagementAsync());
         Assert.Equal(9, (double)(await admin.GetAsync("fleet")).Body["hourlyCost"]!);
 
         var plan = await admin.EndOfAsync(await ApproveAsync(admin));
 
         await AssertSucceededAsync(system, admin, plan);
+        var id = (Guid)plan["id"]!;
+        await Eventually.HoldsAsync(() => traces.HasSeen(id, "Restow.Planner", "solve") && traces.HasSeen(id, "Restow.Executor", "order Surge") && traces.HasSeen(id, "Restow.Agent", "Retire"));
+        await AssertMetricsAsync(system);
+        Assert.Equal(HttpStatusCode.NotFound, (await admin.GetAsync("/metrics")).Status);
     }
 
     [Fact]
@@ -30,7 +38,7 @@ public sealed class DistributedTests
         await using var postgres = await starting.Postgres;
         await using var rabbit = await starting.Rabbit;
         await using var system = new ProcessFleet(await SimulatedFleet.StartAsync(Fleets.TwoClusters(), WithAutoscaler, TestPlatform.Cancellation));
-        using var admin = await system.StartAsync(await postgres.NewDatabaseAsync(), await rabbit.NewVirtualHostAsync());
+        using var admin = await system.StartAsync(await postgres.NewDatabaseAsync(), await rabbit.NewVirtualHostAsync(), rabbit.Management);
 
         // Each blow falls when the write has taken effect and its answer has not yet left.
         List<(Func<ApiRequest, bool> When, Func<Task> Blow)> blows =
@@ -70,6 +78,17 @@ public sealed class DistributedTests
 
         Assert.Equal(2, await agent.Start().ExitCodeAsync());
         Assert.Contains("RESTOW_AGENT__ABANDONAFTER", TestContext.Current.TestOutputHelper!.Output);
+    }
+
+    private static async Task AssertMetricsAsync(ProcessFleet system)
+    {
+        using var http = new HttpClient();
+        var scrape = "";
+        await Eventually.HoldsAsync(async () => Regex.IsMatch(scrape = await http.GetStringAsync($"{system.PlannerAddress}/metrics"), @"(?m)^restow_realised_saving\S* 8\b"));
+
+        Assert.Matches(@"(?m)^restow_moves_total\S* 3\b", scrape);
+        var used = Regex.Matches(DeploymentFilesTests.Read("deploy/monitoring/alerts.yaml") + DeploymentFilesTests.Read("deploy/monitoring/dashboard.json"), "restow_[a-z_]+");
+        Assert.All(used.Select(name => name.Value).Distinct(), name => Assert.Matches($"(?m)^{name}[{{ ]", scrape));
     }
 
     private static async Task<string> ApproveAsync(ApiClient admin)

@@ -1,4 +1,5 @@
 using System.Net;
+using Restow.Cli.Enrolling;
 using Restow.Platform.Tests.Support;
 using Restow.Simulator;
 using Restow.Testing;
@@ -8,6 +9,8 @@ namespace Restow.Platform.Tests.Processes;
 /// <summary>Gateway, planner, executor and an agent for each cluster as separate processes, on a simulated fleet.</summary>
 internal sealed class ProcessFleet(SimulatedFleet fleet) : IAsyncDisposable
 {
+    private static readonly string AgentPassword = $"needs escaping:/@{ServerSource.NewPassword()}";
+
     private readonly TempFolder _folder = new();
     private readonly TestLog _log = new(TestContext.Current.TestOutputHelper);
     private readonly Dictionary<string, ServiceProcess> _processes = [];
@@ -15,21 +18,25 @@ internal sealed class ProcessFleet(SimulatedFleet fleet) : IAsyncDisposable
 
     public SimulatedFleet Fleet => fleet;
 
+    public string PlannerAddress { get; } = FreeAddress();
+
+    public string TraceEndpoint { get; init; } = "";
+
     /// <summary><c>gateway</c>, <c>planner</c>, <c>executor</c>, or a cluster's name for its agent.</summary>
     public ServiceProcess this[string name] => _processes[name];
 
-    public async Task<ApiClient> StartAsync(string database, Uri broker)
+    public async Task<ApiClient> StartAsync(string database, Uri broker, HttpClient rabbitApi)
     {
+        var management = new Uri(rabbitApi.BaseAddress!, "..");
         fleet.WriteKubeconfig(_folder["kubeconfig"]);
-        var planner = FreeAddress();
-        Add("gateway", "Restow.Gateway", new() { ["URLS"] = _gateway, ["PLANNER_URL"] = planner });
-        Add("planner", "Restow.Planner", new() { ["URLS"] = planner, ["DATABASE"] = database, ["BROKER"] = $"{broker}", ["ADMIN_TOKEN"] = TestPlatform.AdminToken, ["PLANNER__HEARTBEAT"] = "00:00:01" });
+        Add("gateway", "Restow.Gateway", new() { ["URLS"] = _gateway, ["PLANNER_URL"] = PlannerAddress });
+        Add("planner", "Restow.Planner", new() { ["URLS"] = PlannerAddress, ["DATABASE"] = database, ["BROKER"] = $"{broker}", ["ADMIN_TOKEN"] = TestPlatform.AdminToken, ["PLANNER__HEARTBEAT"] = "00:00:01", ["PLANNER__DEFAULTPOLICY"] = "false" });
         Add("executor", "Restow.Executor", new() { ["DATABASE"] = database, ["BROKER"] = $"{broker}", ["EXECUTOR__SETTLE"] = "00:00:00.2", ["EXECUTOR__ASKINTERVAL"] = "00:00:01" });
         foreach (var name in fleet.Clusters.Select(cluster => cluster.Name))
         {
             Add(name, "Restow.Agent", new()
             {
-                ["BROKER"] = $"{broker}",
+                ["BROKER"] = await EnrolCommand.EnrolAsync(name, $"{broker}", management, AgentPassword, TestPlatform.Cancellation),
                 ["AGENT__CLUSTER"] = name,
                 ["AGENT__CONTEXT"] = name,
                 ["AGENT__KUBECONFIG"] = _folder["kubeconfig"],
@@ -57,6 +64,7 @@ internal sealed class ProcessFleet(SimulatedFleet fleet) : IAsyncDisposable
     private void Add(string name, string assembly, Dictionary<string, string> settings)
     {
         settings.TryAdd("URLS", "http://127.0.0.1:0");
+        settings["OTLP_ENDPOINT"] = TraceEndpoint;
         _processes[name] = new ServiceProcess(assembly, settings, _log).Start();
     }
 }
