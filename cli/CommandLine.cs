@@ -1,6 +1,8 @@
 using System.CommandLine;
+using System.CommandLine.Parsing;
 using Restow.Agent.Api;
 using Restow.Cli.Applying;
+using Restow.Cli.Client;
 using Restow.Cli.Demo;
 using Restow.Cli.Enrolling;
 using Restow.Cli.Output;
@@ -30,13 +32,14 @@ internal static class CommandLine
             EnrolCommand.Create(),
             CompletionCommand.Create(),
         };
+        ClientGroup.All(input).ToList().ForEach(root.Add);
         HelpExamples.AddTo(root);
 
         // A path may begin with @, so it does not name a file of arguments.
         var arguments = root.Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
         if (arguments.Action is System.CommandLine.Invocation.ParseErrorAction)
         {
-            var command = arguments.CommandResult.Command == root ? "restow" : $"restow {arguments.CommandResult.Command.Name}";
+            var command = PathOf(arguments.CommandResult);
             return Complain(string.Join('\n', arguments.Errors.Select(problem => problem.Message).Append($"See {command} --help.")), BadUsage);
         }
 
@@ -64,4 +67,6 @@ internal static class CommandLine
             return exitCode;
         }
     }
+
+    private static string PathOf(CommandResult result) => result.Parent is CommandResult parent ? $"{PathOf(parent)} {result.Command.Name}" : "restow";
 }

@@ -5,6 +5,7 @@ using Microsoft.AspNetCore.Http.HttpResults;
 using Microsoft.AspNetCore.Routing;
 using Restow.Contracts.Api;
 using Restow.Planner.Api;
+using Restow.Store.Audit;
 using Restow.Store.Policies;
 
 namespace Restow.Planner.Access;
@@ -12,6 +13,8 @@ namespace Restow.Planner.Access;
 internal static class TokensApi
 {
     private const int MaxNameLength = 100;
+
+    private static readonly string[] OtherActors = [OidcProvider.ActorPrefix, AuditEntry.PolicyActor, "cli:"];
 
     public static void MapTokens(this IEndpointRouteBuilder api)
     {
@@ -33,10 +36,15 @@ internal static class TokensApi
 
     private static async Task<Results<Created<IssuedToken>, ProblemHttpResult>> IssueAsync(JsonBody<TokenRequest> body, HttpContext context, TokenRegistry tokens, CancellationToken cancellation)
     {
-        // A colon would let a token pose as oidc:someone or policy:something. The rest could not be named in a path.
-        if (body.Value?.Name?.Trim() is not { Length: > 0 and <= MaxNameLength } name || name.Any(letter => char.IsControl(letter) || letter is ':' or '/') || name is "." or "..")
+        // A percent sign or a lone dot could not be named in a path, to revoke the token.
+        if (body.Value?.Name?.Trim() is not { Length: > 0 and <= MaxNameLength } name || name.Any(letter => char.IsControl(letter) || letter == '%') || name is "." or "..")
         {
-            throw new InvalidBodyException(new FieldProblem("name", $"must be 1 to {MaxNameLength} characters, with no colon, slash or control character"));
+            throw new InvalidBodyException(new FieldProblem("name", $"must be 1 to {MaxNameLength} characters, with no percent sign or control character"));
+        }
+
+        if (OtherActors.FirstOrDefault(prefix => name.StartsWith(prefix, StringComparison.OrdinalIgnoreCase)) is { } reserved)
+        {
+            throw new InvalidBodyException(new FieldProblem("name", $"must not begin with {reserved}, which marks other actors in the audit log"));
         }
 
         var role = body.Value.Role ?? throw new InvalidBodyException(new FieldProblem("role", "must be viewer, operator, approver or admin"));
@@ -49,6 +57,7 @@ internal static class TokensApi
             : Problems.Conflict($"The name {name} is taken. A name is never used twice, so that the audit log can tell callers apart.");
     }
 
+    // Routing decodes all of a path but its slashes.
     private static async Task<Results<NoContent, ProblemHttpResult>> RevokeAsync(string name, ClaimsPrincipal caller, TokenRegistry tokens, CancellationToken cancellation) =>
-        await tokens.RevokeAsync(name, caller.Actor(), cancellation) ? TypedResults.NoContent() : Problems.NotFound($"token {name}");
+        await tokens.RevokeAsync(name.Replace("%2F", "/", StringComparison.OrdinalIgnoreCase), caller.Actor(), cancellation) ? TypedResults.NoContent() : Problems.NotFound($"token {name}");
 }

@@ -1,10 +1,12 @@
 using System.Net;
+using System.Text;
 using System.Text.Json.Nodes;
+using Microsoft.EntityFrameworkCore;
 using Restow.Platform.Tests.Support;
 
 namespace Restow.Platform.Tests.Api;
 
-public sealed class ApiTests
+public sealed class ApiTests(SharedPlatform shared) : IClassFixture<SharedPlatform>
 {
     [Theory]
     [InlineData(Backend.Embedded)]
@@ -65,37 +67,78 @@ public sealed class ApiTests
     [Fact]
     public async Task The_fleet_shows_each_clusters_freshness_nodes_and_cost()
     {
-        await using var platform = await StartAsync();
-        using var admin = platform.Client();
+        var admin = shared.Admin;
 
         var fleet = await admin.UntilAsync("fleet", fleet => fleet["clusters"]!.AsArray() is [{ } first] && (bool)first["fresh"]!);
 
         var cluster = fleet["clusters"]![0]!;
         Assert.Equal(("eu", 4, 5, 11), ((string?)cluster["name"], cluster["nodes"]!.AsArray().Count, (int)cluster["pods"]!, (double)fleet["hourlyCost"]!));
+        var node = cluster["nodes"]![0]!;
+        Assert.Equal(("cheap-1", 8000, 2000, 256L << 20), ((string?)node["name"], (int)node["cpu"]!["allocatable"]!, (int)node["cpu"]!["requested"]!, (long)node["memory"]!["requested"]!));
     }
 
     [Fact]
-    public async Task Only_health_is_open_and_a_role_does_only_its_part()
+    public async Task The_frontier_trades_saving_against_moves_on_the_live_fleet()
     {
-        await using var platform = await StartAsync();
-        using ApiClient admin = platform.Client(), nobody = platform.Client(null), stranger = platform.Client("guess");
-        using ApiClient viewer = await admin.WithRoleAsync("v", "viewer"), @operator = await admin.WithRoleAsync("o", "operator");
-        var id = await @operator.ProposeAsync();
+        var points = (await shared.Admin.PostAsync("plans/frontier", """{"timeLimitSeconds":20}""")).Body["items"]!.AsArray();
 
-        Assert.Equal(HttpStatusCode.OK, (await nobody.GetAsync("/healthz")).Status);
-        Assert.Equal(HttpStatusCode.OK, (await nobody.GetAsync("/readyz")).Status);
-        Assert.Equal(HttpStatusCode.OK, (await viewer.GetAsync($"plans/{id}")).Status);
-        ApiAnswer[] unknown = [await nobody.GetAsync("fleet"), await stranger.GetAsync("fleet"), await stranger.PostAsync($"plans/{id}/approve")];
-        ApiAnswer[] forbidden = [await viewer.PostAsync("plans", "{}"), await @operator.PostAsync($"plans/{id}/approve"), await @operator.PostAsync("tokens", """{"name":"x","role":"admin"}""")];
-        Assert.All(unknown, answer => Assert.Equal((HttpStatusCode.Unauthorized, "application/problem+json"), (answer.Status, answer.MediaType)));
-        Assert.All(forbidden, answer => Assert.Equal((HttpStatusCode.Forbidden, "application/problem+json"), (answer.Status, answer.MediaType)));
+        Assert.Equal([(2, 9.0), (0, 0.0)], new[] { points[0]!, points[^1]! }.Select(point => ((int)point["summary"]!["moves"]!, (double)point["summary"]!["saving"]!)));
+    }
+
+    [Fact]
+    public async Task A_summary_leaves_out_the_plans_body()
+    {
+        var id = await shared.Admin.ProposeAsync();
+
+        var plan = (await shared.Admin.ItemsAsync("plans?view=summary")).Single(plan => (string?)plan!["id"] == id)!;
+
+        Assert.Null(plan["plan"]);
+        Assert.Equal(("proposed", 9, 2), ((string?)plan["state"], (double)plan["summary"]!["saving"]!, (int)plan["summary"]!["released"]!));
+    }
+
+    [Fact]
+    public async Task An_export_keeps_text_that_looks_like_a_formula_as_text()
+    {
+        const string Formula = "=HYPERLINK(\"x\");=1+1\n@second line";
+        using var caller = await shared.Admin.WithRoleAsync("-2+3", "admin");
+        await caller.PostAsync("execution/start", new JsonObject { ["comment"] = Formula }.ToJsonString());
+        Task<string> ExportAsync(string format) => caller.Http.GetStringAsync(new Uri($"audit/export?actor=-2%2B3&format={format}", UriKind.Relative), TestPlatform.Cancellation);
+
+        var (csv, lines) = (await ExportAsync("csv"), await ExportAsync("jsonl"));
+
+        Assert.Contains("\"'-2+3\",\"execution.started\"", csv);
+        Assert.Contains("\"'=HYPERLINK(\"\"x\"\");=1+1\n@second line\"", csv);
+        Assert.Equal(Formula, (string?)JsonNode.Parse(Assert.Single(lines.Split('\n', StringSplitOptions.RemoveEmptyEntries)))!["detail"]);
+    }
+
+    [Fact]
+    public async Task A_repeated_post_gets_the_first_answer_and_does_nothing()
+    {
+        using var caller = await shared.Admin.WithRoleAsync("repeater", "admin");
+        Task<ApiAnswer> PostAsync(ApiClient client, string path, string body, string key) => client.SendAsync(HttpMethod.Post, path, body, ("Idempotency-Key", key));
+
+        Assert.Equal(HttpStatusCode.BadRequest, (await PostAsync(caller, "plans", """{"maxMoves":-1}""", "k1")).Status);
+        var racing = await Task.WhenAll(Enumerable.Range(0, 4).Select(_ => PostAsync(caller, "plans", "{}", "k1")));
+        var again = await PostAsync(caller, "plans", "{}", "k1");
+
+        Assert.Equal(HttpStatusCode.Accepted, again.Status);
+        Assert.All(racing, answer => Assert.True(answer.Status == HttpStatusCode.Conflict || JsonNode.DeepEquals(answer.Body, again.Body)));
+        Assert.Single(await caller.ItemsAsync("audit?actor=repeater&action=plan.requested"));
+        Assert.Equal(HttpStatusCode.UnprocessableEntity, (await PostAsync(caller, "plans", """{"seed":1}""", "k1")).Status);
+        using var other = await caller.WithRoleAsync("other-repeater", "operator");
+        Assert.NotEqual((string?)again.Body["id"], (string?)(await PostAsync(other, "plans", "{}", "k1")).Body["id"]);
+
+        const string Request = """{"name":"once","role":"viewer"}""";
+        var token = (string)(await PostAsync(caller, "tokens", Request, "k2")).Body["token"]!;
+        Assert.Equal(token, (string?)(await PostAsync(caller, "tokens", Request, "k2")).Body["token"]);
+        var stored = await shared.Platform.Database.ReadAsync(db => db.Requests.Select(request => request.Body).ToListAsync(TestPlatform.Cancellation));
+        Assert.All(stored, body => Assert.DoesNotContain(token, Encoding.Latin1.GetString(body)));
     }
 
     [Fact]
     public async Task Bad_input_gets_a_problem_that_names_its_cause()
     {
-        await using var platform = await StartAsync();
-        using var admin = platform.Client();
+        var admin = shared.Admin;
         (ApiAnswer Answer, int Status, string Cause)[] cases =
         [
             (await admin.PostAsync("plans", """{"maxMoves":-1}"""), 400, "maxMoves"),
@@ -104,6 +147,15 @@ public sealed class ApiTests
             (await admin.PostAsync("plans", "{"), 400, "JSON object"),
             (await admin.PostAsync("tokens", """{"name":"x"}"""), 400, "role"),
             (await admin.PostAsync("tokens", """{"name":"admin","role":"viewer"}"""), 409, "taken"),
+            (await admin.PostAsync("tokens", """{"name":"oidc:ada","role":"viewer"}"""), 400, "oidc:"),
+            (await admin.PostAsync("tokens", """{"name":"x","role":"viewer","expiresIn":"30"}"""), 400, "expiresIn"),
+            (await admin.PutAsync("policies/p", """{"windows":[{"from":"25:00"},null],"timeZone":"Mars"}"""), 400, "Europe/Rome. windows[0].from must be a time such as 22:00. windows[1]"),
+            (await admin.PutAsync("policies/p", """{"scope":null}"""), 400, "$.scope"),
+            (await admin.PutAsync("policies/p", """{"name":"q"}"""), 400, "path"),
+            (await admin.PutAsync("policies/p?version=3", "{}"), 409, "version 0"),
+            (await admin.PostAsync("plans", new string(' ', 2 << 20)), 413, "1 MiB"),
+            (await admin.GetAsync("audit/verify?head=abc"), 400, "head"),
+            (await admin.GetAsync("audit/export?format=xlsx"), 400, "jsonl, csv"),
             (await admin.GetAsync("audit?from=yesterday"), 400, "from"),
             (await admin.GetAsync("plans?limit=0"), 400, "limit"),
             (await admin.GetAsync($"plans/{Guid.Empty}"), 404, "no plan"),
@@ -116,5 +168,5 @@ public sealed class ApiTests
         });
     }
 
-    private static Task<TestPlatform> StartAsync(Backend backend = Backend.Embedded) => TestPlatform.StartAsync(Fleets.OneCluster(), new() { Backend = backend, ServesApi = true });
+    private static Task<TestPlatform> StartAsync(Backend backend) => TestPlatform.StartAsync(Fleets.OneCluster(), new() { Backend = backend, ServesApi = true });
 }

@@ -1,6 +1,8 @@
 using System.Collections.Concurrent;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.Logging.Abstractions;
+using Microsoft.Extensions.Time.Testing;
+using Npgsql;
 using Restow.Contracts.Messages;
 using Restow.Hosting.Bus;
 using Restow.Platform.Tests.Support;
@@ -60,17 +62,57 @@ public sealed class StoreTests : IDisposable
     }
 
     [Theory]
-    [InlineData("UPDATE audit SET actor = 'another' WHERE sequence = 2")]
-    [InlineData("DELETE FROM audit WHERE sequence = 2")]
-    public async Task Verifying_finds_the_entry_that_was_tampered_with(string tampering)
+    [InlineData("UPDATE audit SET actor = 'another' WHERE sequence = 2", 2L)]
+    [InlineData("DELETE FROM audit WHERE sequence = 2", 2L)]
+    [InlineData("UPDATE audit SET sequence = -sequence WHERE sequence > 1; UPDATE audit SET sequence = sequence + 5 WHERE sequence < 0", 2L)]
+    [InlineData("DELETE FROM audit WHERE sequence = 3", null)]
+    public async Task Verifying_finds_an_edit_a_removal_a_swap_and_with_an_earlier_head_a_cut(string tampering, long? brokenAt)
     {
         var database = await OpenAsync(await ProviderAsync(Backend.Embedded));
-        await Task.WhenAll(Enumerable.Range(0, 3).Select(_ => AuditAsync(database, "")));
+        await Task.WhenAll(Enumerable.Range(0, 3).Select(index => AuditAsync(database, $"{index}")));
+        var head = (await database.ReadAsync(db => AuditChain.VerifyAsync(db, Cancellation))).Head;
+        Assert.True((await database.ReadAsync(db => AuditChain.VerifyAsync(db, head, Cancellation))).Intact);
 
         await database.ReadAsync(db => db.Database.ExecuteSqlRawAsync(tampering, Cancellation));
 
-        var chain = await database.ReadAsync(db => AuditChain.VerifyAsync(db, Cancellation));
-        Assert.Equal((false, 2), (chain.Intact, chain.BrokenAt));
+        var chain = await database.ReadAsync(db => AuditChain.VerifyAsync(db, head, Cancellation));
+        Assert.Equal((false, brokenAt), (chain.Intact, chain.BrokenAt));
+        Assert.Equal(brokenAt is null, (await database.ReadAsync(db => AuditChain.VerifyAsync(db, Cancellation))).Intact);
+    }
+
+    [Fact]
+    public async Task PostgreSQL_refuses_to_change_or_remove_an_audit_entry()
+    {
+        var database = await OpenAsync(await ProviderAsync(Backend.Distributed));
+        await AuditAsync(database, "");
+
+        foreach (var tampering in (string[])["UPDATE audit SET actor = 'another'", "DELETE FROM audit", "TRUNCATE audit"])
+        {
+            var refusal = await Assert.ThrowsAsync<PostgresException>(() => database.ReadAsync(db => db.Database.ExecuteSqlRawAsync(tampering, Cancellation)));
+            Assert.Contains("append-only", refusal.Message);
+        }
+    }
+
+    [Theory]
+    [InlineData(Backend.Embedded)]
+    [InlineData(Backend.Distributed)]
+    public async Task A_query_by_time_finds_every_entry_though_the_writers_clocks_disagree(Backend backend)
+    {
+        var (start, provider) = (new DateTimeOffset(2030, 1, 1, 0, 0, 0, TimeSpan.Zero), await ProviderAsync(backend));
+        var database = await OpenAsync(provider);
+        int[] minutes = [0, 100, 130, 110, 90, 200, 310, 290, 320, 500];
+        foreach (var minute in minutes)
+        {
+            using var writer = new Database(provider, new FakeTimeProvider(start.AddMinutes(minute)));
+            await AuditAsync(writer, $"{minute}");
+        }
+
+        foreach (var (from, to) in new (int?, int?)[] { (105, 300), (90, 91), (null, 110), (310, null), (400, 450), (501, null) })
+        {
+            var query = new AuditQuery { From = start + (from * TimeSpan.FromMinutes(1)), To = start + (to * TimeSpan.FromMinutes(1)) };
+            var found = await query.PagesAsync(database, size: 2, Cancellation).SelectMany(page => page).Select(entry => entry.Detail).ToListAsync(Cancellation);
+            Assert.Equal(minutes.Where(minute => !(minute < from || minute >= to)).Select(minute => $"{minute}"), found);
+        }
     }
 
     [Fact]
@@ -100,11 +142,7 @@ public sealed class StoreTests : IDisposable
         _folder.Dispose();
     }
 
-    private static Task AuditAsync(Database database, string detail) => database.WriteAsync(change =>
-    {
-        change.Audit(new AuditEntry("someone", "did") { Detail = detail });
-        return Task.CompletedTask;
-    }, Cancellation);
+    private static Task AuditAsync(Database database, string detail) => database.AuditAsync(new AuditEntry("someone", "did") { Detail = detail });
 
     private async Task<Func<RestowDb>> ProviderAsync(Backend backend)
     {

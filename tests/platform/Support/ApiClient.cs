@@ -57,6 +57,9 @@ internal sealed class ApiClient(string address, string? token) : IDisposable
 
     public Task<JsonNode> EndOfAsync(string id) => UntilAsync($"plans/{id}", plan => (string?)plan["state"] is not ("approved" or "running"));
 
+    /// <summary>After a start, or a jump of the clock, the fleet is silent until its next heartbeat.</summary>
+    public Task UntilFreshAsync() => UntilAsync("fleet", fleet => fleet["clusters"]!.AsArray() is [_, ..] clusters && clusters.All(cluster => (bool)cluster!["fresh"]!));
+
     /// <summary>Rides out a service that is down.</summary>
     public async Task<JsonNode> UntilAsync(string path, Func<JsonNode, bool> condition)
     {

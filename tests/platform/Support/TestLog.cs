@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using Microsoft.Extensions.Logging;
 
 namespace Restow.Platform.Tests.Support;
@@ -5,6 +6,8 @@ namespace Restow.Platform.Tests.Support;
 /// <summary>Sends the services' logs to the test's output, which shows when the test fails.</summary>
 internal sealed class TestLog(ITestOutputHelper? output) : ILoggerProvider, ILogger
 {
+    public ConcurrentQueue<string> Lines { get; } = [];
+
     public ILogger CreateLogger(string categoryName) => this;
 
     public IDisposable? BeginScope<TState>(TState state)
@@ -17,6 +20,7 @@ internal sealed class TestLog(ITestOutputHelper? output) : ILoggerProvider, ILog
 
     public void Write(string line)
     {
+        Lines.Enqueue(line);
         try
         {
             output?.WriteLine($"{DateTime.UtcNow:HH:mm:ss.fff} {line}");

@@ -1,0 +1,90 @@
+using System.CommandLine;
+using System.Globalization;
+using Restow.Cli.Output;
+using Restow.Cli.Planning;
+using Restow.Contracts.Api;
+using Restow.Contracts.Facts;
+using Restow.Planner.Api;
+using Restow.Planner.Plans;
+using static Restow.Cli.Client.ClientGroup;
+
+namespace Restow.Cli.Client;
+
+/// <summary><c>restow plans</c>.</summary>
+internal static class PlanCommands
+{
+    public static Command Create()
+    {
+        var plans = new ClientGroup("plans", "Ask a gateway for plans, decide on them, and follow their runs.");
+        var id = new Argument<Guid>("ID") { Description = "The plan's id." };
+        var planning = new PlanningArguments();
+        Option<string>[] filters = [Flag("--state", "STATE,...", "Only plans in these states."), Flag("--policy", "NAME", "Only this policy's."), .. Flags.Paging()];
+
+        plans.Add("list", "List plans, newest first.", call => call.ListAsync<PlanResource>(
+            $"plans?view=summary&{call.Query(filters)}",
+            ["ID", "State", "Created", ">Saving a month", ">Moves", "Requested by"],
+            plan => [$"{plan.Id}", Query.Spell(plan.State), Call.Time(plan.CreatedAt), plan.Summary is { } summary ? Figures.Monthly(summary.Saving) : null, plan.Summary?.Moves.ToString(CultureInfo.InvariantCulture), plan.RequestedBy]), filters);
+        plans.Add("show", "Show a plan, with every move.", async call => Show(call, await call.GetAsync<PlanResource>($"plans/{call.Arguments.GetValue(id)}")), id);
+        plans.Add("watch", "Follow a plan until it ends. Ctrl-C leaves it running.", call => new PlanWatch(call, call.Arguments.GetValue(id)).FollowAsync(), id);
+        AddPlanning(planning, plans.Add("request", "Ask for a plan, and show it once it is solved.", call => RequestAsync(call, "plans", planning.Read(call.Arguments))));
+        AddPlanning(planning, plans.Add("frontier", "Show saving against moves on the live fleet.", call => FrontierAsync(call, planning)));
+        AddAction(plans, id, PlanAction.Approve, "Approve a plan that someone else asked for.");
+        AddAction(plans, id, PlanAction.Reject, "Reject a plan.");
+        AddAction(plans, id, PlanAction.Pause, "Pause a plan before its next slot.");
+        AddAction(plans, id, PlanAction.Resume, "Resume a paused plan.");
+        AddAction(plans, id, PlanAction.Abort, "Abort a plan at its next safe point.");
+        return plans.Command;
+    }
+
+    public static async Task RequestAsync(Call call, string path, object? body)
+    {
+        var asked = await call.PostAsync<PlanResource>(path, body);
+        call.Note($"Solving plan {asked.Id}.");
+        var solved = await new PlanWatch(call, asked.Id).UntilAsync(plan => plan.State != PlanState.Solving);
+        Show(call, solved);
+        call.ExitCode = solved.State == PlanState.Failed ? CommandLine.Failed : CommandLine.Done;
+    }
+
+    // Prices and latencies are the server's own.
+    private static void AddPlanning(PlanningArguments planning, Command command)
+    {
+        planning.AddTo(command);
+        command.Options.Where(option => option.Name is "--prices" or "--latency").ToList().ForEach(option => command.Options.Remove(option));
+    }
+
+    private static void AddAction(ClientGroup plans, Argument<Guid> id, PlanAction action, string description)
+    {
+        var (comment, digest) = (Flags.Comment(), Flag("--digest", "DIGEST", "Refuse unless the plan has this digest, as restow plans show gave it."));
+        plans.Add(Query.Spell(action), description, async call => WriteStatus(call, await call.PostAsync<PlanResource>(
+            $"plans/{call.Arguments.GetValue(id)}/{Query.Spell(action)}",
+            new DecisionRequest(call.Arguments.GetValue(comment), call.Arguments.GetValue(digest)))), id, comment, digest);
+    }
+
+    private static async Task FrontierAsync(Call call, PlanningArguments planning) => call.WriteList(
+        await call.PostAsync<Page<FrontierItem>>("plans/frontier", planning.Read(call.Arguments)),
+        [">--disruption-cost", ">Moves", ">Slots", ">Released", ">Saving a month"],
+        point => [point.DisruptionCost.ToString("0.#########", CultureInfo.InvariantCulture), $"{point.Summary.Moves}", $"{point.Summary.Slots}", $"{point.Summary.Released}", Figures.Monthly(point.Summary.Saving)]);
+
+    private static void Show(Call call, PlanResource plan)
+    {
+        if (plan.Plan is not null && call.Format == OutputFormat.Table)
+        {
+            PlanWriter.Write(plan.Plan, OutputFormat.Table, call.Output, everyRow: true);
+            call.Output.WriteLine();
+        }
+
+        WriteStatus(call, plan);
+    }
+
+    private static void WriteStatus(Call call, PlanResource plan) => call.WritePairs(
+        plan,
+        ("Plan", $"{plan.Id}"),
+        ("State", $"{Query.Spell(plan.State)}{(plan.Reason is null ? "" : $": {plan.Reason}")}"),
+        ("Requested by", $"{plan.RequestedBy}, {Call.Time(plan.CreatedAt)}"),
+        ("Trigger", plan.Trigger),
+        ("Approvals", plan.State == PlanState.Proposed || plan.Approvals.Count > 0 ? $"{plan.Approvals.Count} of {plan.ApprovalsNeeded}" : null),
+        ("Approved by", Wording.Some(plan.Approvals.Select(approval => approval.Actor))),
+        ("Expires", plan.ExpiresAt is null ? null : Call.Time(plan.ExpiresAt)),
+        ("Waits", plan.Wait?.Reason),
+        ("Digest", plan.Digest));
+}

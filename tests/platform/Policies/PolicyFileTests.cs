@@ -1,0 +1,49 @@
+using System.Text;
+using Restow.Cli.Client;
+using Restow.Contracts;
+using Restow.Platform.Tests.Support;
+
+namespace Restow.Platform.Tests.Policies;
+
+public sealed class PolicyFileTests
+{
+    [Fact]
+    public void The_examples_are_valid()
+    {
+        var policies = PolicyFiles.Read([Path.Combine(AppContext.BaseDirectory, "examples")], TextReader.Null);
+
+        Assert.Equal([("nightly", 2, 150.5), ("staging", 1, 20)], policies.Select(policy => (policy.Name, policy.Approval.Approvers, policy.Limits.MinMonthlySaving)));
+    }
+
+    [Fact]
+    public void A_value_is_read_as_its_field_asks_whatever_the_encoding()
+    {
+        using var folder = new TempFolder();
+        const string Text = "---\r\nname: 2024\r\nscope: {namespaces: no}\r\nsuspended: yes\r\ntriggers: {lowUse: {below: 40%}}\r\nwindows:\r\n- {from: 9:30, to: 22:00}\r\nlimits: {maxMovesPerDay: null}\r\n---\r\n";
+        File.WriteAllText(folder["policy.yaml"], Text, Encoding.Unicode);
+
+        var policy = Assert.Single(PolicyFiles.Read([folder["policy.yaml"]], TextReader.Null));
+
+        Assert.Equal(("2024", "no", true, 40, "22:00"), (policy.Name, policy.Scope.Namespaces.Single(), policy.Suspended, policy.Triggers.LowUse!.Below, policy.Windows.Single().To));
+    }
+
+    [Theory]
+    [InlineData("name: a\nlimits:\n  maxMovePerDay: 3", "3: limits.maxMovePerDay is unknown")]
+    [InlineData("name: a\nlimits:\n  coolDown: 24", "3: limits.coolDown must be a duration")]
+    [InlineData("name: a\nlimits: {coolDown: 2h, failureBackoff: 1h}", "2: limits.failureBackoff must be no shorter")]
+    [InlineData("name: a\ntriggers:\n  monthlyBudget: 1,500", "3: triggers.monthlyBudget must be a number")]
+    [InlineData("name: a\ntriggers:\n  schedule: 0 0 30 2 *", "3: triggers.schedule must be five cron fields")]
+    [InlineData("name: a\napproval:\n  automatic: {}", "3: approval.automatic.maxMoves must be stated")]
+    [InlineData("name: a\napproval: {approvers: 1.5}", "2: approval.approvers must be a whole number")]
+    [InlineData("name: a\nscope:\n  namespaces:\n  -", "scope.namespaces[0] must not be empty")]
+    [InlineData("name: a\nscope:\n  namespaces:\n  # - shop", "3: scope.namespaces is empty")]
+    [InlineData("name: a\nfreezes:\n- {from: 2026-02-01, to: 01/03/2026}", "3: freezes[0].to must be a date")]
+    [InlineData("name: a\ntimeZone: CEST", "2: timeZone must be an IANA")]
+    [InlineData("name: a\n---\nname: a", "more than once")]
+    [InlineData("name: a\nname: b", "not valid YAML")]
+    [InlineData("name: [a", "not valid YAML")]
+    [InlineData("just words", "1: a policy must be a mapping")]
+    [InlineData("# nothing", "holds no policy")]
+    public void A_mistake_is_reported_with_its_line_and_field(string text, string expected) =>
+        Assert.Contains(expected, Assert.Throws<InputException>(() => PolicyFiles.Read(["-"], new StringReader(text))).Message);
+}
