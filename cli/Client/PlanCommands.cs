@@ -85,6 +85,7 @@ internal static class PlanCommands
         ("Approvals", plan.State == PlanState.Proposed || plan.Approvals.Count > 0 ? $"{plan.Approvals.Count} of {plan.ApprovalsNeeded}" : null),
         ("Approved by", Wording.Some(plan.Approvals.Select(approval => approval.Actor))),
         ("Expires", plan.ExpiresAt is null ? null : Call.Time(plan.ExpiresAt)),
+        ("Held", plan.Aborting ? "It is being aborted." : plan.Paused ? "It is paused." : null),
         ("Waits", plan.Wait?.Reason),
         ("Digest", plan.Digest));
 }

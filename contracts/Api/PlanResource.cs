@@ -27,6 +27,12 @@ public sealed record PlanResource(Guid Id, PlanState State, string RequestedBy, 
 
     public IReadOnlyList<PlanDecision> Approvals { get; init; } = [];
 
+    /// <summary>Someone has paused it. A closed window shows in <see cref="Wait"/> instead.</summary>
+    public bool Paused { get; init; }
+
+    /// <summary>Someone has aborted it, and it has yet to end.</summary>
+    public bool Aborting { get; init; }
+
     /// <summary>Why no slot may start now. Only when one plan is read, and only until it ends.</summary>
     public RunWait? Wait { get; init; }
 

@@ -36,6 +36,6 @@ internal static class Rights
         }
 
         return route.WithSummary(summary).WithMetadata(new RouteAccess(right))
-            .RequireAuthorization(policy => policy.RequireAssertion(context => right is not { } needed || context.User.Has(needed)));
+            .RequireAuthorization(policy => policy.RequireAuthenticatedUser().RequireAssertion(context => right is not { } needed || context.User.Has(needed)));
     }
 }

@@ -129,7 +129,7 @@ public sealed partial class AccessTests(PlatformWithOidc shared) : IClassFixture
     [Fact]
     public async Task The_gateway_limits_the_rate_of_an_address_whatever_it_says_it_forwards()
     {
-        await using var platform = await TestPlatform.StartAsync([], new() { ServesApi = true, Gateway = new() { RequestsPerSecond = 1, Burst = 2 } });
+        await using var platform = await TestPlatform.StartAsync(Fleets.OneCluster(), new() { ServesApi = true, Gateway = new() { RequestsPerSecond = 1, Burst = 2 } });
         using var caller = platform.Client(null);
 
         var answers = await Task.WhenAll(Enumerable.Range(0, 40).Select(index => caller.SendAsync(HttpMethod.Get, "me", null, ("X-Forwarded-For", $"192.0.2.{index}"))));

@@ -56,7 +56,10 @@ public sealed class ApprovalTests(SharedPlatform shared) : IClassFixture<SharedP
         Assert.Equal(("proposed", 2, HttpStatusCode.Conflict), ((string?)once["state"], (int)once["approvalsNeeded"]!, again.Status));
         Assert.Equal("approved", (string?)twice["state"]);
         Assert.Equal(["first", "second"], twice["approvals"]!.AsArray().Select(approval => (string?)approval!["actor"]));
-        Assert.Contains("a drill", (string?)(await Admin.GetAsync($"plans/{id}?view=progress")).Body["wait"]!["reason"]);
+        await first.PostAsync($"plans/{id}/pause");
+        var held = (await Admin.GetAsync($"plans/{id}?view=progress")).Body;
+        Assert.Equal((true, false), ((bool)held["paused"]!, (bool)held["aborting"]!));
+        Assert.Contains("a drill", (string?)held["wait"]!["reason"]);
     }
 
     [Fact]

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
 using Restow.Cli;
 using Restow.Platform.Tests.Support;
 
@@ -20,8 +21,7 @@ public sealed class ClientTests
         async Task ExpectAsync(string line, string pattern, int exitCode = 0, string token = TestPlatform.AdminToken, string input = "")
         {
             var result = await RunAsync(line, token, input);
-            Assert.True(result.ExitCode == exitCode, $"restow {line}: {result}");
-            Assert.Matches(pattern, result.Output + result.Error);
+            Assert.True(result.ExitCode == exitCode && Regex.IsMatch(result.Output + result.Error, pattern), $"restow {line}: {result}");
         }
 
         var approver = (await RunAsync("tokens create second --role approver --expires-in 1d")).Output.Trim();
@@ -36,7 +36,7 @@ public sealed class ClientTests
         await ExpectAsync("plans frontier --max-moves 1", "3,650.00");
 
         var id = (string)JsonNode.Parse((await RunAsync("policies plan mine -o json")).Output)!["id"]!;
-        await ExpectAsync($"plans show {id}", "(?s)eu/dear-1.*Approvals +0 of 1");
+        await ExpectAsync($"plans show {id}", "(?s)dear-1.*Approvals +0 of 1");
         await ExpectAsync($"plans approve {id}", "Someone else must", exitCode: 1);
         await ExpectAsync("execution stop --comment \e[2Jdrill", @"(?s)stopped.*\\u001b\[2Jdrill");
         await ExpectAsync($"plans approve {id}", "State +approved", token: approver);

@@ -42,7 +42,7 @@ internal sealed class ApiClient(string address, string? token) : IDisposable
 
         using var response = await Http.SendAsync(request);
         var (text, type) = (await response.Content.ReadAsStringAsync(), response.Content.Headers.ContentType?.MediaType);
-        return new ApiAnswer(response.StatusCode, type, type?.EndsWith("json", StringComparison.Ordinal) == true ? JsonNode.Parse(text) : null);
+        return new ApiAnswer(response.StatusCode, type, type is "application/json" or "application/problem+json" ? JsonNode.Parse(text) : null);
     }
 
     public async Task<ApiClient> WithRoleAsync(string name, string role) =>
