@@ -71,6 +71,9 @@ internal sealed class Workload
             }
 
             await changed.WaitAsync(cluster.Poll, cluster.Time, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+
+            // Controllers answer one write with several, and one look serves for them all.
+            await Task.Delay(cluster.Poll / 20, cluster.Time, cancellation);
         }
     }
 
