@@ -20,6 +20,8 @@ public sealed record Plan
     public IReadOnlyList<KeptNode> Kept { get; init; } = [];
 
     public IReadOnlyList<PlanWarning> Warnings { get; init; } = [];
+
+    public PlanSizes? Sizes { get; init; }
 }
 
 /// <param name="Pods">The pods that take room.</param>

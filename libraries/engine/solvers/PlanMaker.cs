@@ -77,6 +77,7 @@ internal static class PlanMaker
             Release = [.. solution.Released.Select(node => new ReleasedNode(node.Cluster.Name, node.Name, problem.PriceOf(node), problem.PriceSourceOf(node)))],
             Kept = [.. solution.Kept.Select(node => new KeptNode(node.Cluster.Name, node.Name, problem.PriceOf(node), problem.PriceSourceOf(node), reasons.Of(node)))],
             Warnings = [.. fleet.Warnings, .. PlanWarnings.Of(problem.Book)],
+            Sizes = SizeReport.Of(problem, solution),
         };
     }
 
