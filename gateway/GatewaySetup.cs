@@ -5,6 +5,7 @@ using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Diagnostics.HealthChecks;
 using Restow.Contracts;
+using Restow.Gateway.Console;
 using Restow.Hosting;
 using Restow.Hosting.Access;
 using Yarp.ReverseProxy.Configuration;
@@ -42,13 +43,14 @@ internal static class GatewaySetup
             .OnRejected = (rejected, _) => new ValueTask(TooManyAsync(rejected.HttpContext)));
         services.AddHttpClient<PlannerCheck>(http => (http.BaseAddress, http.Timeout) = (planner, TimeSpan.FromSeconds(5))).RemoveAllLoggers();
         services.AddHealthChecks().AddCheck<PlannerCheck>(Planner);
-        return services;
+        return services.AddConsole(planner);
     }
 
     public static WebApplication MapGateway(this WebApplication app)
     {
         app.UseRateLimiter();
         app.MapReverseProxy(proxy => proxy.Use(GuardAsync));
+        app.MapConsole().RequireRateLimiting(RateLimit);
         return app;
     }
 

@@ -1,5 +1,6 @@
 using Restow.Cli.Output;
 using Restow.Contracts.Api;
+using Restow.Contracts.Facts;
 
 namespace Restow.Cli.Applying;
 

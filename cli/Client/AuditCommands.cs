@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Restow.Cli.Output;
 using Restow.Contracts.Api;
+using Restow.Contracts.Facts;
 using static Restow.Cli.Client.ClientGroup;
 
 namespace Restow.Cli.Client;

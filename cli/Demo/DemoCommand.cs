@@ -1,22 +1,30 @@
 using System.CommandLine;
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 using Restow.Cli.Applying;
 using Restow.Cli.Embedded;
 using Restow.Cli.Output;
 using Restow.Contracts;
 using Restow.Contracts.Api;
+using Restow.Contracts.Facts;
 using Restow.Contracts.Plans;
 using Restow.Executor;
 using Restow.Planner;
 using Restow.Planner.Access;
+using Restow.Store.Audit;
 
 namespace Restow.Cli.Demo;
 
 /// <summary><c>restow demo</c>: the real services on simulated clusters. It keeps nothing.</summary>
 internal sealed class DemoCommand(TextReader input)
 {
+    private static readonly TimeSpan LinkLifetime = TimeSpan.FromDays(7);
+
+    /// <summary>Whoever tries the demo plays every part, and should see the cost fall as it happens.</summary>
+    private static readonly PlannerSettings ForOnePerson = new() { AllowSelfApproval = true, CheckInterval = TimeSpan.FromSeconds(2) };
+
     private readonly Option<bool> _yes = new("--yes", "-y") { Description = "Approve the plan, run it and exit." };
     private readonly Option<OutputFormat> _output = OutputOption.Create();
 
@@ -41,24 +49,41 @@ internal sealed class DemoCommand(TextReader input)
         output.Write(Environment.NewLine + report);
     }
 
+    /// <summary>With a token of its own, since the admin's may be one that the user has set. A browser sends no fragment to any server.</summary>
+    private static async Task<string> SignedInLinkAsync(EmbeddedPlatform platform, CancellationToken cancellation)
+    {
+        var issued = await platform.Services.GetRequiredService<TokenRegistry>().IssueAsync("demo", Role.Admin, LinkLifetime, AuditEntry.SystemActor, cancellation);
+        return $"{platform.Address}/#token={issued!.Token}";
+    }
+
     private async Task<int> RunAsync(ParseResult arguments, CancellationToken interrupted)
     {
         var (terminal, yes, format) = (arguments.InvocationConfiguration, arguments.GetValue(_yes), arguments.GetValue(_output));
         await using var world = await DemoWorld.StartAsync(interrupted);
         var options = new PlatformOptions(world.Folder, world.Agents)
         {
-            Planner = new PlannerSettings { LatencyFile = world.LatencyFile },
+            Planner = (yes ? new PlannerSettings() : ForOnePerson) with { LatencyFile = world.LatencyFile },
             Executor = new ExecutorSettings { Settle = TimeSpan.FromSeconds(0.5) },
             Api = yes ? null : new ApiOptions(EmbeddedPlatform.AnyLoopbackPort, new AdminToken(PlatformArguments.Variables["ADMIN_TOKEN"], terminal.Error)),
             Customize = PlatformArguments.LogToStandardError(LogLevel.Warning),
         };
         await using var platform = await EmbeddedPlatform.StartAsync(options, interrupted);
         var session = new PlanSession(platform.Plans, input, terminal, format);
+        var link = yes ? null : await SignedInLinkAsync(platform, interrupted);
 
-        var plan = await session.DecideAsync(await session.ProposeAsync(new PlanningOptions { TimeLimitSeconds = 3 }, interrupted), yes, interrupted);
+        var plan = await session.ProposeAsync(new PlanningOptions { TimeLimitSeconds = 3 }, interrupted);
+        if (link is not null && plan.Plan is { } proposed)
+        {
+            // Shown here, and so not again with the question, so that the link comes after it and stays on the screen.
+            PlanWriter.Write(proposed, OutputFormat.Table, format == OutputFormat.Table ? terminal.Output : terminal.Error, everyRow: true);
+            await terminal.Error.WriteLineAsync($"{Environment.NewLine}Review and approve it in the console, or answer here. This link signs you in:{Environment.NewLine}  {link}");
+            plan = plan with { Plan = null };
+        }
+
+        plan = await session.DecideAsync(plan, yes, interrupted);
         if (plan.State == PlanState.Proposed)
         {
-            await terminal.Error.WriteLineAsync($"Waiting for POST {platform.Address}/api/v1/plans/{plan.Id}/approve");
+            await terminal.Error.WriteLineAsync($"Waiting for the console, or for POST {platform.Address}/api/v1/plans/{plan.Id}/approve");
             plan = await session.UntilAsync(plan, latest => latest.State != PlanState.Proposed, interrupted);
         }
 
@@ -79,7 +104,7 @@ internal sealed class DemoCommand(TextReader input)
 
         if (!yes)
         {
-            await terminal.Error.WriteLineAsync($"{Environment.NewLine}The API is still at {platform.Address}/api/v1; try /fleet and /audit with the token above. Ctrl-C ends the demo.");
+            await terminal.Error.WriteLineAsync($"{Environment.NewLine}Ctrl-C ends the demo. Until then the API is at {platform.Address}/api/v1, and the console at{Environment.NewLine}  {link}");
             await Task.Delay(Timeout.Infinite, interrupted).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
 

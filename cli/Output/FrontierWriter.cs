@@ -1,7 +1,7 @@
 using System.Globalization;
 using Restow.Contracts.Plans;
 using Restow.Solvers;
-using static Restow.Cli.Output.Figures;
+using static Restow.Contracts.Facts.Figures;
 
 namespace Restow.Cli.Output;
 

@@ -1,7 +1,6 @@
 using System.Globalization;
-using Restow.Contracts.Facts;
 using Restow.Contracts.Plans;
-using static Restow.Cli.Output.Figures;
+using static Restow.Contracts.Facts.Figures;
 using static Restow.Contracts.Facts.Wording;
 
 namespace Restow.Cli.Output;
@@ -142,22 +141,11 @@ internal sealed class PlanTable(Plan plan, Report report, bool everyRow)
         report.Heading("Blockers that hold the most money");
         report.Columns(
             [">per month", ">alone", ">Nodes", "Blocker"],
-            Shown(blockers, BlockersShown).Select(blocker => new[] { Monthly(blocker.Hourly), Monthly(blocker.HourlyAlone), Whole(blocker.Nodes), Describe(blocker) }));
+            Shown(blockers, BlockersShown).Select(blocker => new[] { Monthly(blocker.Hourly), Monthly(blocker.HourlyAlone), Whole(blocker.Nodes), blocker.Description }));
         report.Paragraph("A node counts under each of its blockers; \"alone\" counts the nodes that nothing else holds.");
     }
 
-    private static string Describe(Blocker blocker) => blocker.Nodes == 1 ? blocker.Example.Message : $"for example, {blocker.Example.Message}";
-
     private string Name(NodeRef node) => plan.Fleet.Clusters > 1 ? $"{node.Cluster}/{node.Node}" : node.Node;
-
-    private static string Source(PriceSource source) => source switch
-    {
-        PriceSource.Annotation => "annotation",
-        PriceSource.File => "price file",
-        PriceSource.Feed => "live feed",
-        PriceSource.List => "list price",
-        _ => "estimate",
-    };
 
     private IEnumerable<T> Shown<T>(IEnumerable<T> rows, int limit) => everyRow ? rows : rows.Take(limit);
 

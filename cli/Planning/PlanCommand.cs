@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Restow.Cli.Clusters;
 using Restow.Cli.Output;
+using Restow.Cli.Reports;
 using Restow.Contracts;
 using Restow.Contracts.Facts;
 using Restow.Kubernetes.Dumps;
@@ -19,7 +20,7 @@ internal sealed class PlanCommand
 
     private readonly Option<bool> _frontier = new("--frontier") { Description = "Show saving against moves over a range of disruption costs, to choose one." };
     private readonly Option<bool> _everyRow = new("--all") { Description = "List every node and move in the table, however many there are." };
-    private readonly Option<OutputFormat> _output = OutputOption.Create();
+    private readonly Option<OutputFormat> _output = OutputOption.Create(offersHtml: true);
     private readonly ClusterArguments _clusters = new();
     private readonly PlanningArguments _planning = new();
 
@@ -36,11 +37,20 @@ internal sealed class PlanCommand
     private async Task<int> RunAsync(ParseResult arguments, CancellationToken cancellation)
     {
         var options = _planning.Read(arguments);
-        var fleet = await ReadFleetAsync(arguments, cancellation);
         var (format, output) = (arguments.GetValue(_output), arguments.InvocationConfiguration.Output);
+        if (format == OutputFormat.Html && arguments.GetValue(_frontier))
+        {
+            throw new InputException("-o html draws one plan, so it does not go with --frontier");
+        }
+
+        var fleet = await ReadFleetAsync(arguments, cancellation);
         if (arguments.GetValue(_frontier))
         {
             FrontierWriter.Write(PlanMaker.Frontier(fleet, options, cancellation), format, output);
+        }
+        else if (format == OutputFormat.Html)
+        {
+            HtmlReport.Write(PlanMaker.Make(fleet, options, cancellation), fleet.Now, output);
         }
         else
         {

@@ -1,14 +1,15 @@
-using Restow.Contracts.Plans;
-
-namespace Restow.Cli.Output;
+namespace Restow.Contracts.Plans;
 
 /// <summary>One cause that keeps nodes, over the whole fleet.</summary>
 /// <param name="Example">The reason as its dearest node gives it.</param>
 /// <param name="Hourly">The price of all the nodes that it holds.</param>
 /// <param name="HourlyAlone">The price of those that nothing else holds.</param>
-internal sealed record Blocker(KeptReason Example, int Nodes, double Hourly, double HourlyAlone);
+public sealed record Blocker(KeptReason Example, int Nodes, double Hourly, double HourlyAlone)
+{
+    public string Description => Nodes == 1 ? Example.Message : $"for example, {Example.Message}";
+}
 
-internal static class Blockers
+public static class Blockers
 {
     /// <summary>Those that hold the most money first.</summary>
     public static IReadOnlyList<Blocker> Of(Plan plan) =>

@@ -1,0 +1,61 @@
+using Restow.Contracts.Api;
+using Restow.Contracts.Plans;
+using static Restow.Contracts.Facts.Figures;
+using static Restow.Contracts.Facts.Wording;
+using static Restow.Gateway.Console.PlanViews.Markup;
+
+namespace Restow.Gateway.Console.PlanViews;
+
+/// <summary>What an approver reads first: the saving, what it touches, and how much more there could be.</summary>
+internal static class PlanSummaryView
+{
+    public static Markup Of(Plan plan)
+    {
+        var summary = PlanSummary.Of(plan);
+        var workloads = plan.Slots.SelectMany(slot => slot.Moves).DistinctBy(move => (move.Namespace, move.Workload)).Count();
+        var moves = summary.Moves == 0 ? "No pod has to move" : $"{Count(workloads, "workload")}, in {Count(summary.Slots, "slot")}";
+        var crossing = summary.ClusterChanges == 0 ? "None changes cluster" : $"{Whole(summary.ClusterChanges)} of {Count(summary.Moves, "pod")}";
+        return $"""
+            <section class="card summary" aria-label="Summary">
+            <dl class="stats">
+            {Stat("gain", "Saving a month", Monthly(summary.Saving), $"{Percent(summary.Saving, plan.Cost.Before)} of the node bill")}
+            {Stat("", "Cost a month, after", Monthly(plan.Cost.After), $"{Monthly(plan.Cost.Before)} before")}
+            {Stat("", "Nodes released", Whole(summary.Released), $"of {Count(plan.Fleet.Nodes, "node")}")}
+            {Stat("", "Pods moved", Whole(summary.Moves), moves)}
+            </dl>
+            <div class="summary-detail">
+            <dl class="facts">
+            <dt>Clusters</dt><dd>{Names([.. summary.Clusters.Select(cluster => cluster.Name)], "cluster")}</dd>
+            <dt>Namespaces</dt><dd>{Names(summary.Namespaces, "namespace")}</dd>
+            <dt>Across clusters</dt><dd>{crossing}</dd>
+            </dl>
+            {LowerBound(plan)}
+            </div>
+            </section>
+            """;
+    }
+
+    private static Markup Stat(string kind, string name, string value, string note) => $"""<div class="{kind}"><dt>{name}</dt><dd>{value}</dd><dd>{note}</dd></div>""";
+
+    private static Markup Names(IReadOnlyList<string> names, string noun) => names.Count == 0
+        ? Parts.Text("None")
+        : Parts.Folded(names, some => Html($"{some.Select(name => Html($"""<span class="tag">{name}</span> """))}"), noun, shown: 8);
+
+    private static Markup LowerBound(Plan plan)
+    {
+        var (before, after, bound) = (plan.Cost.Before, plan.Cost.After, Math.Min(plan.Cost.LowerBound, plan.Cost.After));
+        var gap = after - bound;
+        var verdict = plan.Solver.Optimal ? "Proven optimal, with the cost of its moves counted."
+            : gap == 0 ? "No plan saves more."
+            : $"No plan can save more than another {Monthly(gap)} a month.";
+        Markup Part(string kind, double from, double to) =>
+            before > 0 ? Html($"""<rect class="{kind}" x="{100 * from / before}%" width="{100 * Math.Max(0, to - from) / before}%" height="100%"/>""") : None;
+        return $"""
+            <div class="bound">
+            <p><strong>{Percent(gap, after)} from the lower bound.</strong> {verdict}</p>
+            <svg class="bound-bar" aria-hidden="true">{Part("stays", 0, bound)}{Part("leaves", bound, after)}{Part("saved", after, before)}</svg>
+            {Parts.Legend(("stays", $"Lower bound {Monthly(bound)}"), ("leaves", $"Gap {Monthly(gap)}"), ("saved", $"Saved {Monthly(before - after)}"))}
+            </div>
+            """;
+    }
+}

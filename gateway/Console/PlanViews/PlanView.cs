@@ -1,0 +1,53 @@
+using System.Security.Cryptography;
+using System.Text;
+using Restow.Contracts.Plans;
+
+namespace Restow.Gateway.Console.PlanViews;
+
+/// <summary>A plan as HTML and inline SVG that needs no script. The console shows it, and the report is the same in a file of its own.</summary>
+internal static class PlanView
+{
+    public static Markup Of(Plan plan)
+    {
+        var drawn = new DrawnPlan(plan);
+        return $"""
+            <div class="plan-view">{Parts.Hatching}
+            {PlanSummaryView.Of(plan)}
+            {PlanLists.Warnings(plan)}
+            {BeforeAndAfter.Of(drawn)}
+            {SlotStepper.Of(drawn)}
+            {PlanLists.Workloads(drawn)}
+            {PlanLists.Released(drawn)}
+            {PlanLists.LargestBlockers(plan)}
+            {PlanLists.Kept(drawn)}
+            </div>
+            """;
+    }
+
+    /// <summary>One file, which loads nothing and runs nothing.</summary>
+    public static string Report(Plan plan, DateTimeOffset madeAt)
+    {
+        var styles = ConsoleFiles.Text("styles/base.css") + ConsoleFiles.Text("styles/plan.css");
+        var hash = Convert.ToBase64String(SHA256.HashData(Encoding.UTF8.GetBytes(styles)));
+        var title = $"Restow plan of {FormattableString.Invariant($"{madeAt.UtcDateTime:yyyy-MM-dd HH:mm}")} UTC";
+        return $"""
+            <!doctype html>
+            <html lang="en">
+            <head>
+            <meta charset="utf-8">
+            <meta name="viewport" content="width=device-width, initial-scale=1">
+            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'sha256-{hash}'">
+            <title>{title}</title>
+            <style>{styles}</style>
+            </head>
+            <body>
+            <main>
+            <header class="page-head"><div><h1>{title}</h1><p>Money is in the currency of your prices. A month is 730 hours.</p></div></header>
+            {Of(plan)}
+            </main>
+            </body>
+            </html>
+
+            """;
+    }
+}

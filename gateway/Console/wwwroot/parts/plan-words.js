@@ -1,0 +1,34 @@
+import { h } from '../core/dom.js';
+import { capital, count, monthly, shortId, some } from '../core/format.js';
+import { badge } from './widgets.js';
+
+const STATES = {
+  solving: ['info', 'busy'],
+  proposed: ['warn', 'waiting'],
+  approved: ['info', 'waiting'],
+  running: ['info', 'busy'],
+  succeeded: ['good', 'done'],
+  failed: ['bad', 'failed'],
+  aborted: ['warn', 'failed'],
+  rejected: ['plain', 'failed'],
+  stale: ['plain', 'none'],
+  empty: ['plain', 'none', 'Nothing to do'],
+};
+
+export const isActive = plan => plan.state === 'approved' || plan.state === 'running';
+
+export function planBadge(plan) {
+  if (plan.aborting) return badge('Aborting', 'warn', 'busy');
+  if (plan.paused) return badge('Paused', 'warn', 'paused');
+  const [tone, icon, text = capital(plan.state)] = STATES[plan.state];
+  return badge(text, tone, icon);
+}
+
+export const planAddress = plan => `/plans/${plan.id}${isActive(plan) ? '/run' : ''}`;
+
+export const planLink = (id, href = `/plans/${id}`) => h('a', { href }, h('code', shortId(id)));
+
+export const policyAddress = name => `/policies/${encodeURIComponent(name)}`;
+
+export const gist = summary =>
+  `It saves ${monthly(summary.saving)} a month by releasing ${count(summary.released, 'node')} with ${count(summary.moves, 'move')}, in ${some(summary.clusters.map(cluster => cluster.name))}.`;

@@ -1,0 +1,10 @@
+import { h } from '../core/dom.js';
+
+/** The planning options, at `prefix` in the editor's model. */
+export const planningFields = (edit, prefix, ...more) => h('div.fields',
+  edit.number(`${prefix}maxMoves`, 'Most moves', { placeholder: 'No limit' }),
+  edit.number(`${prefix}maxSlots`, 'Most slots', { placeholder: 'No limit' }),
+  edit.number(`${prefix}headroom`, 'Headroom, %', { placeholder: '0', hint: 'Left free on each node that takes a pod.' }),
+  edit.number(`${prefix}timeLimitSeconds`, 'Search time, seconds', { placeholder: '10' }),
+  more,
+  edit.check(`${prefix}allowCollapse`, 'Allow collapse', 'A workload on several nodes or zones may end up on one.'));

@@ -1,0 +1,56 @@
+import { count, fromNow, minute, money } from '../core/format.js';
+import { badge } from './widgets.js';
+
+const ZONE = new Intl.DateTimeFormat('en', { timeZoneName: 'short' });
+
+// A policy has a time zone of its own, so the reader's is named.
+const moment = time => `${minute(time)} ${ZONE.formatToParts(new Date(time)).at(-1).value} (${fromNow(time)})`;
+const allOr = names => names.length > 0 ? names.join(', ') : 'All';
+const either = (phrases, otherwise) => phrases.filter(Boolean).join('; ') || otherwise;
+
+export const windowBadge = window => window.open ? badge('Open', 'good', 'done') : badge('Closed', 'warn', 'paused');
+
+export function nextWindow(window) {
+  if (window.open) return window.closesAt ? `Slots may start until ${moment(window.closesAt)}.` : 'Slots may start at any time.';
+  return window.opensAt ? `It next opens at ${moment(window.opensAt)}.` : 'It never opens. Check its windows and freezes.';
+}
+
+export const triggers = ({ triggers: { schedule, lowUse, monthlyBudget, cheaperRoom } }) => either([
+  schedule && `On the schedule ${schedule}`,
+  lowUse && `A node is below ${lowUse.below}% for ${lowUse.for}`,
+  monthlyBudget != null && `The cost is above ${money(monthlyBudget)} a month`,
+  cheaperRoom && 'Cheaper room appears',
+], 'Only when asked');
+
+export function approval({ approval: { approvers, automatic } }) {
+  const people = approvers === 1 ? '1 person' : `${approvers} people`;
+  if (!automatic) return people;
+  const where = automatic.namespaces.length > 0 ? ` in ${automatic.namespaces.join(', ')}` : '';
+  return `Automatic up to ${count(automatic.maxMoves, 'move')}${where}, ${automatic.allowClusterChange ? 'across clusters too' : 'inside a cluster'}; otherwise ${people}`;
+}
+
+export const whenFacts = ({ policy, nextRun }) => [
+  ['Triggers', triggers(policy)],
+  ['Next scheduled', nextRun && moment(nextRun)],
+  ['Time zone', policy.timeZone],
+  ['Windows', either(policy.windows.map(({ days, from, to }) => `${days.join(', ') || 'Every day'} ${from} to ${to}`), 'Always open')],
+  ['Freezes', either(policy.freezes.map(({ from, to, reason }) => `${from} to ${to}${reason ? ` (${reason})` : ''}`), 'None')],
+  ['Approval', approval(policy)],
+];
+
+export const whatFacts = ({ policy: { scope, limits, planning } }) => [
+  ['Clusters', allOr(scope.clusters)],
+  ['Namespaces', allOr(scope.namespaces)],
+  ['Least saving', `${money(limits.minMonthlySaving)} a month`],
+  ['Cool-down', `${limits.coolDown}${limits.failureBackoff ? `; ${limits.failureBackoff} after a failed move` : ''}`],
+  ['Moves a day', limits.maxMovesPerDay == null ? 'No limit' : `At most ${limits.maxMovesPerDay}`],
+  ['Proposals', `Expire after ${limits.proposalLifetime}; an equal one waits ${limits.repeatAfter}`],
+  ['Planning', either([
+    planning.maxMoves != null && `At most ${count(planning.maxMoves, 'move')}`,
+    planning.maxSlots != null && `At most ${count(planning.maxSlots, 'slot')}`,
+    planning.headroom > 0 && `${planning.headroom}% headroom`,
+    planning.disruptionCost != null && `A move costs ${planning.disruptionCost}`,
+    planning.allowCollapse && 'Collapse allowed',
+    `Solver ${planning.solver}, ${planning.timeLimitSeconds} s`,
+  ])],
+];
