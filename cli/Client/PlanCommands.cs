@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.CommandLine.Parsing;
 using System.Globalization;
 using Restow.Cli.Output;
 using Restow.Cli.Planning;
@@ -16,7 +17,7 @@ internal static class PlanCommands
     public static Command Create()
     {
         var plans = new ClientGroup("plans", "Ask a gateway for plans, decide on them, and follow their runs.");
-        var id = new Argument<Guid>("ID") { Description = "The plan's id." };
+        var id = new Argument<Guid>("ID") { Description = "The plan's id.", CustomParser = ParseId };
         var planning = new PlanningArguments();
         Option<string>[] filters = [Flag("--state", "STATE,...", "Only plans in these states."), Flag("--policy", "NAME", "Only this policy's."), .. Flags.Paging()];
 
@@ -43,6 +44,16 @@ internal static class PlanCommands
         var solved = await new PlanWatch(call, asked.Id).UntilAsync(plan => plan.State != PlanState.Solving);
         Show(call, solved);
         call.ExitCode = solved.State == PlanState.Failed ? CommandLine.Failed : CommandLine.Done;
+    }
+
+    private static Guid ParseId(ArgumentResult given)
+    {
+        if (!Guid.TryParse(given.Tokens[0].Value, out var id))
+        {
+            given.AddError($"{given.Tokens[0].Value} is not a plan's id; restow plans lists them.");
+        }
+
+        return id;
     }
 
     // Prices and latencies are the server's own.

@@ -44,10 +44,17 @@ internal static class PolicyCommands
     private static async Task ApplyAsync(Call call, IReadOnlyList<Policy> policies, bool dryRun)
     {
         List<PolicyResource> applied = [];
+        var known = (await call.GetAsync<FleetResource>("fleet")).Clusters.Select(cluster => cluster.Name).ToList();
         foreach (var policy in policies)
         {
             applied.Add(await call.Server.ReadAsync<PolicyResource>(HttpMethod.Put, $"policies/{policy.Name}?dryRun={dryRun}", policy, call.Cancellation));
             call.Note($"Policy {policy.Name} is {(dryRun ? "valid" : "applied")}.");
+
+            // A mistyped name would leave the real cluster with no window and no approval rule.
+            if (policy.Scope.Clusters.Except(known).ToList() is [_, ..] unknown)
+            {
+                call.Note($"Warning: no agent reports {string.Join(", ", unknown)}, which its scope names.");
+            }
         }
 
         call.WriteList(new Page<PolicyResource>(applied, Next: null), Headings, Row);

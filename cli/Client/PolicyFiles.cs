@@ -37,7 +37,7 @@ internal static class PolicyFiles
         }
         catch (Exception fault) when (fault is YamlException or InvalidOperationException or ArgumentException)
         {
-            throw new InputException($"{file}{(fault is YamlException { Start.Line: var line } ? $":{line}" : "")}: this is not valid YAML or JSON: {fault.Message}", fault);
+            throw new InputException($"{file}{(fault is YamlException { End.Line: var line } ? $":{line}" : "")}: this is not valid YAML or JSON: {fault.Message}", fault);
         }
 
         var roots = yaml.Documents.Select(document => document.RootNode).Where(root => !PolicyDocument.IsEmpty(root));

@@ -26,7 +26,7 @@ public sealed class ClientTests
 
         var approver = (await RunAsync("tokens create second --role approver --expires-in 1d")).Output.Trim();
         await ExpectAsync("whoami", "second\\s+Roles +approver", token: approver);
-        await ExpectAsync("policies apply -f - --dry-run", "is valid", input: "name: mine");
+        await ExpectAsync("policies apply -f - --dry-run", "(?s)is valid.*no agent reports ue,", input: "name: mine\nscope: {clusters: [eu, ue]}");
         await ExpectAsync("policies apply -f -", "mine +1 ", input: "name: mine");
         await ExpectAsync("policies apply -f -", "mine +1 ", input: (await RunAsync("policies show mine -o yaml")).Output);
         await ExpectAsync("policies apply -f -", "mine +2 +by 1", input: "name: mine\nlimits: {coolDown: 1h}");

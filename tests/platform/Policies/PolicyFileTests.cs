@@ -33,6 +33,7 @@ public sealed class PolicyFileTests
     [InlineData("name: a\nlimits: {coolDown: 2h, failureBackoff: 1h}", "2: limits.failureBackoff must be no shorter")]
     [InlineData("name: a\ntriggers:\n  monthlyBudget: 1,500", "3: triggers.monthlyBudget must be a number")]
     [InlineData("name: a\ntriggers:\n  schedule: 0 0 30 2 *", "3: triggers.schedule must be five cron fields")]
+    [InlineData("name: a\ntriggers:\n  schedule: H 2 * * *", "3: triggers.schedule must be five cron fields")]
     [InlineData("name: a\napproval:\n  automatic: {}", "3: approval.automatic.maxMoves must be stated")]
     [InlineData("name: a\napproval: {approvers: 1.5}", "2: approval.approvers must be a whole number")]
     [InlineData("name: a\nscope:\n  namespaces:\n  -", "scope.namespaces[0] must not be empty")]

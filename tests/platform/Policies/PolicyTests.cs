@@ -114,6 +114,35 @@ public sealed class PolicyTests
     }
 
     [Fact]
+    public async Task An_approved_plan_still_yields_to_a_lower_limit_and_to_a_cool_down_that_began_after_it_was_proposed()
+    {
+        var cluster = new ClusterBuilder("eu");
+        cluster.Stay("cheap");
+        cluster.Stay("cheap-too");
+        cluster.Node("dear", price: 5);
+        cluster.Node("less-dear", price: 4);
+        cluster.Deployment("web", ["dear", "less-dear", "cheap", "cheap-too"]);
+        await using var rig = await PolicyRig.StartAsync([cluster], "{}");
+        using var approver = await rig.Admin.WithRoleAsync("approver", "approver");
+        var both = (string)(await rig.AskAsync())["id"]!;
+        var one = await rig.Admin.ProposeAsync("""{"maxMoves":1}""");
+        await approver.PostAsync($"plans/{one}/approve");
+        Assert.Equal("succeeded", (string?)(await rig.Admin.EndOfAsync(one))["state"]);
+
+        await rig.Admin.PostAsync("execution/stop");
+        await approver.PostAsync($"plans/{both}/approve");
+        await rig.ApplyAsync("""{"limits": {"maxMovesPerDay": 1}}""");
+        await rig.Admin.PostAsync("execution/start");
+        await rig.Admin.UntilAsync($"plans/{both}", plan => (string?)plan["run"]?["obstacle"] == "Policy p allows 1 move a day, and this plan has 2.");
+        await rig.ApplyAsync("{}");
+
+        var ended = await rig.Admin.EndOfAsync(both);
+        Assert.Equal("stale", (string?)ended["state"]);
+        Assert.Contains("moved lately", (string?)ended["run"]!["nodes"]!.AsArray().Single(node => (string?)node!["node"]!["node"] == "less-dear")!["reason"]);
+        Assert.Single(rig.Platform.Fleet.PodsCreated());
+    }
+
+    [Fact]
     public async Task A_workload_whose_move_failed_rests_longer()
     {
         var cluster = new ClusterBuilder("eu");
