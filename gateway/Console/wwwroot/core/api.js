@@ -1,6 +1,6 @@
 import { session } from './session.js';
 
-export class ApiError extends Error {
+class ApiError extends Error {
   /** The status is 0 where nothing answered. */
   constructor(status, problem = {}) {
     super(status === 0 || (status >= 502 && !problem.detail)
