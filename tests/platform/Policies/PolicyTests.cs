@@ -22,7 +22,7 @@ public sealed class PolicyTests
         cluster.Deployment("web", ["dear", "dear"]);
         await using var rig = await PolicyRig.StartAsync(
             [cluster],
-            """{"timeZone": "Europe/Rome", "triggers": {"lowUse": {"below": 50, "for": "1s"}}, "windows": [{"days": ["mon-fri"], "from": "22:00", "to": "05:00"}]}""",
+            """{"timeZone": "Europe/Rome", "triggers": {"lowUse": {"below": 50, "for": "1s"}, "recheck": "1s"}, "windows": [{"days": ["mon-fri"], "from": "22:00", "to": "05:00"}]}""",
             new() { Backend = Backend.Distributed, Simulator = WithAutoscaler });
         var (admin, eu) = (rig.Admin, rig.Platform.Fleet["eu"]);
         using var approver = await admin.WithRoleAsync("release-manager", "approver");
