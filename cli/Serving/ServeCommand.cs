@@ -42,7 +42,7 @@ internal sealed class ServeCommand
         };
 
         await using var platform = await EmbeddedPlatform.StartAsync(options, interrupted);
-        await error.WriteLineAsync($"Serving {platform.Address}/api/v1. Clusters: {options.Agents.Count}. Moves are {(allowMoves ? "on" : "off; --allow-moves switches them on")}.");
+        await error.WriteLineAsync($"Serving the console and the API at {platform.Address}. Clusters: {options.Agents.Count}. Moves are {(allowMoves ? "on" : "off; --allow-moves switches them on")}.");
         await Task.Delay(Timeout.Infinite, interrupted).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         return CommandLine.Done;
     }

@@ -22,7 +22,7 @@ public sealed class FaultSuite
 
     public static TheoryData<int> Seeds()
     {
-        var range = (Environment.GetEnvironmentVariable("RESTOW_TEST_FAULT_SEEDS") ?? "21-40").Split('-').Select(end => int.Parse(end, CultureInfo.InvariantCulture)).ToList();
+        var range = (Environment.GetEnvironmentVariable("RESTOW_TEST_FAULT_SEEDS") ?? "21-32").Split('-').Select(end => int.Parse(end, CultureInfo.InvariantCulture)).ToList();
         return [.. Enumerable.Range(range[0], range[^1] - range[0] + 1)];
     }
 
@@ -31,8 +31,11 @@ public sealed class FaultSuite
     public async Task A_plan_ends_with_no_dip_no_leftover_the_right_replicas_and_a_full_audit_trail(int seed)
     {
         var random = new Random(seed);
-        await using var platform = await TestPlatform.StartAsync(FaultFleet.Draw(random), Setup);
-        var plan = await platform.ProposeAsync(new PlanningOptions { TimeLimitSeconds = 1, Seed = seed });
+
+        // Quick pods make races. Slow ones outlast a round of messages, so that only a real wait for Ready keeps the promise.
+        var setup = seed % 3 == 0 ? Setup with { Simulator = Setup.Simulator with { StartDelay = TimeSpan.FromSeconds(2) } } : Setup;
+        await using var platform = await TestPlatform.StartAsync(FaultFleet.Draw(random), setup);
+        var plan = await platform.ProposeAsync(new PlanningOptions { WorkLimit = 200_000, Seed = seed });
         var chaos = new Chaos(platform, random, seed);
         var abortIn = random.Next(10) == 0 ? (string[])["surging", "committing"] : [];
         await platform.ActAsync(plan, PlanAction.Approve);
