@@ -127,7 +127,10 @@ internal sealed class ApiEndpoint(ControlPlane plane, ClusterFaults faults)
     {
         response.ContentType = "application/json";
         await response.StartAsync(aborted);
-        await using var writer = new Utf8JsonWriter(response.BodyWriter);
+
+        // The response's own buffer shrinks to nothing when a client hangs up, which a writer in mid-event takes for a bug.
+        var buffer = new ArrayBufferWriter<byte>();
+        await using var writer = new Utf8JsonWriter(buffer);
         do
         {
             while (events.TryRead(out var next))
@@ -139,10 +142,12 @@ internal sealed class ApiEndpoint(ControlPlane plane, ClusterFaults faults)
                 writer.WriteEndObject();
                 writer.Flush();
                 writer.Reset();
-                response.BodyWriter.Write("\n"u8);
+                buffer.Write("\n"u8);
             }
 
-            await response.BodyWriter.FlushAsync(aborted);
+            await response.Body.WriteAsync(buffer.WrittenMemory, aborted);
+            await response.Body.FlushAsync(aborted);
+            buffer.ResetWrittenCount();
         }
         while (await events.WaitToReadAsync(aborted));
     }
@@ -168,8 +173,11 @@ internal sealed class ApiEndpoint(ControlPlane plane, ClusterFaults faults)
     {
         response.StatusCode = code;
         response.ContentType = "application/json";
-        await using var writer = new Utf8JsonWriter(response.BodyWriter);
+        var buffer = new ArrayBufferWriter<byte>();
+        await using var writer = new Utf8JsonWriter(buffer);
         write(writer);
+        writer.Flush();
+        await response.Body.WriteAsync(buffer.WrittenMemory);
     }
 
     private static long Number(IQueryCollection query, string name) =>

@@ -16,7 +16,7 @@ internal sealed record ApiAnswer(HttpStatusCode Status, string? MediaType, JsonN
 /// <summary>Speaks plain JSON, so that a test sees what any other program would.</summary>
 internal sealed class ApiClient(string address, string? token) : IDisposable
 {
-    public HttpClient Http { get; } = new()
+    public HttpClient Http { get; } = new(new SocketsHttpHandler { Expect100ContinueTimeout = Eventually.Patience })
     {
         BaseAddress = new Uri($"{address}/api/v1/"),
         DefaultRequestHeaders = { Authorization = token is null ? null : new AuthenticationHeaderValue("Bearer", token) },
@@ -40,6 +40,9 @@ internal sealed class ApiClient(string address, string? token) : IDisposable
             request.Headers.Add(name, value);
         }
 
+
+        // A server that refuses a large body hangs up, and its answer is lost if the body is still being written.
+        request.Headers.ExpectContinue = body?.Length > 100_000;
         using var response = await Http.SendAsync(request);
         var (text, type) = (await response.Content.ReadAsStringAsync(), response.Content.Headers.ContentType?.MediaType);
         return new ApiAnswer(response.StatusCode, type, type is "application/json" or "application/problem+json" ? JsonNode.Parse(text) : null);
