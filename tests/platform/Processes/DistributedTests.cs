@@ -40,10 +40,17 @@ public sealed class DistributedTests
         await using var system = new ProcessFleet(await SimulatedFleet.StartAsync(Fleets.TwoClusters(), WithAutoscaler, TestPlatform.Cancellation));
         using var admin = await system.StartAsync(await postgres.NewDatabaseAsync(), await rabbit.NewVirtualHostAsync(), rabbit.Management);
 
+        // A service that starts while its database is down exits, and nothing here would start it again.
+        async Task KillHubAsync()
+        {
+            await Task.WhenAll(system["executor"].KillAndStartAsync(), system["planner"].KillAndStartAsync());
+            await admin.UntilAsync("fleet", _ => true);
+        }
+
         // Each blow falls when the write has taken effect and its answer has not yet left.
         List<(Func<ApiRequest, bool> When, Func<Task> Blow)> blows =
         [
-            (request => request is { Verb: "create", Kind: Kinds.Pod }, () => Task.WhenAll(system["executor"].KillAndStartAsync(), system["planner"].KillAndStartAsync())),
+            (request => request is { Verb: "create", Kind: Kinds.Pod }, KillHubAsync),
             (request => request is { Verb: "patch", Kind: Kinds.Pod }, () => postgres.RestartAsync(crash: true)),
             (request => request is { Cluster: "eu", Verb: "patch", Kind: Kinds.Deployment }, system["eu"].KillAndStartAsync),
             (request => request is { Cluster: "us", Verb: "patch", Kind: Kinds.Deployment }, () => rabbit.RestartAsync(crash: true)),
