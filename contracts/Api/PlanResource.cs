@@ -47,6 +47,16 @@ public sealed record PlanResource(Guid Id, PlanState State, string RequestedBy, 
 
     public IReadOnlyList<NodeRelease> Releases { get; init; } = [];
 
+    /// <summary>The clusters that an admin has declared lost, so that the run can end without them.</summary>
+    public IReadOnlyList<string> LostClusters { get; init; } = [];
+
+    /// <summary>An hour's price of the nodes that the plan is to release. Null until it is solved.</summary>
+    public double? PromisedSaving => Summary?.Saving;
+
+    /// <summary>An hour's price of the nodes that the run has released, less those that were taken back.</summary>
+    public double AchievedSaving =>
+        Math.Round(Releases.Where(release => release.State != ReleaseState.Returned).Sum(release => release.HourlyPrice), 9);
+
     /// <summary>An hour's price of the released nodes that have left their cluster.</summary>
     public double RealisedSaving => Releases.Where(release => release.State == ReleaseState.Gone).Sum(release => release.HourlyPrice);
 }
@@ -70,6 +80,9 @@ public sealed record PlanDecision(string Actor, DateTimeOffset Time, string? Com
 
 /// <param name="Digest">When given, the request is refused unless the plan has this digest.</param>
 public sealed record DecisionRequest(string? Comment = null, string? Digest = null);
+
+/// <summary>Ends a run that waits for a cluster which will never answer.</summary>
+public sealed record AbandonRequest(string? Cluster = null, string? Comment = null);
 
 public sealed record NodeRelease(string Cluster, string Node, double HourlyPrice, ReleaseState State, DateTimeOffset ReleasedAt, DateTimeOffset? EndedAt);
 

@@ -24,6 +24,9 @@ public sealed record PlanSummary(double CostBefore, double CostAfter, int Moves,
     /// <summary>The workloads that a restart leaves with no Ready pod for a while.</summary>
     public IReadOnlyList<string> Downtime { get; init; } = [];
 
+    /// <inheritdoc cref="Plan.MoveLimit"/>
+    public int? MoveLimit { get; init; }
+
     public static PlanSummary Of(Plan plan)
     {
         var moves = plan.Slots.SelectMany(slot => slot.Moves).ToList();
@@ -34,6 +37,7 @@ public sealed record PlanSummary(double CostBefore, double CostAfter, int Moves,
             Clusters = [.. clusters.Order(StringComparer.Ordinal).Select(cluster => new ClusterSaving(cluster, Math.Round(released[cluster].Sum(), 9)))],
             Namespaces = [.. moves.Select(move => move.Namespace).Distinct().Order(StringComparer.Ordinal)],
             ClusterChanges = moves.Count(move => move.ChangesCluster),
+            MoveLimit = plan.MoveLimit,
             Restarts = moves.Count(move => move.Kind == MoveKind.Restart),
             Downtime = [.. RestartedWorkload.In(plan.Slots).Where(workload => workload.Downtime).Select(workload => workload.Name(plan.Fleet.Clusters > 1))],
         };

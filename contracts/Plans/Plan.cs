@@ -18,6 +18,9 @@ public sealed record Plan
 
     public IReadOnlyList<ReleasedNode> Release { get; init; } = [];
 
+    /// <summary>The most moves that a run may make, repairs included. Null if the run may only shrink.</summary>
+    public int? MoveLimit { get; init; }
+
     public IReadOnlyList<KeptNode> Kept { get; init; } = [];
 
     public IReadOnlyList<PlanWarning> Warnings { get; init; } = [];
@@ -41,7 +44,7 @@ public sealed record SolverReport(string Name, double Seconds, double Objective,
     public double? RestartWeight { get; init; }
 }
 
-/// <summary>All replacements start; once all are Ready, all old pods go. A restart has a slot to itself, after all others.</summary>
+/// <summary>Moves that fit side by side. None starts before the earlier-slot moves that it needs. A restart has a slot to itself, after all others.</summary>
 public sealed record Slot(IReadOnlyList<Move> Moves);
 
 /// <param name="To">For a restart, only a proof that there is room: the scheduler places the successor.</param>

@@ -35,6 +35,15 @@ public sealed record PlanningOptions
 
     public int Seed { get; init; }
 
+    /// <summary>The run may only shrink: no move gets another pod or target, and no obstacle is waited out.</summary>
+    public bool NoRepair { get; init; }
+
+    /// <summary>Failed moves after which no more start. Null means a tenth of the moves, and at least 3.</summary>
+    public int? MaxFailures { get; init; }
+
+    /// <summary><see cref="MaxFailures"/> for a plan of this size.</summary>
+    public int FailureLimit(int moves) => MaxFailures ?? Math.Max(3, moves / 10);
+
     /// <summary>Every value that is out of range, by its JSON name.</summary>
     public IEnumerable<(string Option, string Problem)> Problems()
     {
@@ -48,6 +57,7 @@ public sealed record PlanningOptions
             ("maxSlots", MaxSlots is null or >= 0, "must be 0 or more"),
             ("restartWeight", RestartWeight is null or (>= 1 and <= 1e6), "must be a number from 1 to 1e6"),
             ("maxRestarts", MaxRestarts is null or >= 0, "must be 0 or more"),
+            ("maxFailures", MaxFailures is null or >= 0, "must be 0 or more"),
             ("headroom", Headroom is >= 0 and < 100, "must be a percentage from 0 to below 100"),
         ];
         return checks.Where(check => !check.Holds).Select(check => (check.Option, check.Problem));

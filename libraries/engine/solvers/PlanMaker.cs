@@ -85,11 +85,20 @@ internal static class PlanMaker
             Solver = report,
             Slots = steps.Slots,
             Release = [.. solution.Released.Select(node => new ReleasedNode(node.Cluster.Name, node.Name, problem.PriceOf(node), problem.PriceSourceOf(node)))],
+            MoveLimit = MoveLimitOf(steps, problem.Book.Options),
             Kept = [.. solution.Kept.Select(node => new KeptNode(node.Cluster.Name, node.Name, problem.PriceOf(node), problem.PriceSourceOf(node), reasons.Of(node)))],
             Warnings = [.. fleet.Warnings, .. PlanWarnings.Of(problem.Book)],
             Sizes = SizeReport.Of(problem, solution),
         };
         return (plan, solution);
+    }
+
+    /// <summary>Leaves repairs a quarter more moves, and at least ten, for the pods that arrive before the run.</summary>
+    private static int? MoveLimitOf(PlanSteps steps, PlanningOptions options)
+    {
+        var moves = steps.Slots.Sum(slot => slot.Moves.Count);
+        var limit = Math.Min(moves + Math.Max(10, moves / 4), options.MaxMoves ?? int.MaxValue);
+        return options.NoRepair || steps.Release.Count == 0 ? null : limit;
     }
 
     /// <summary>Drops the noise that adding up prices leaves in the last digits.</summary>

@@ -13,5 +13,6 @@ internal static class PlanDigest
     private static readonly JsonSerializerOptions Canonical = new(RestowJson.Options) { DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingDefault };
 
     public static string Of(Plan plan, PlanningOptions options) =>
-        Convert.ToHexStringLower(SHA256.HashData(JsonSerializer.SerializeToUtf8Bytes(new { plan.Slots, plan.Release, Options = options }, Canonical)));
+        Convert.ToHexStringLower(SHA256.HashData(
+            JsonSerializer.SerializeToUtf8Bytes(new { plan.Slots, plan.Release, Options = options, plan.MoveLimit }, Canonical)));
 }
