@@ -12,13 +12,22 @@ internal sealed partial class KindWatcher(ResourceKind kind, ClusterApi api, Clu
 {
     private const int MaxDoublings = 6;
 
+    // One connection that dies unnoticed is routine.
+    private const int HangsWhenBroken = 2;
+
+    // The share of the watchdog's time after which the server is asked to end the stream.
+    private const double ServerShare = 0.8;
+
     private readonly Wakeup _relistAsked = new();
     private TaskCompletionSource? _relist;
     private string? _version;
     private int _failures;
     private volatile bool _isCurrent;
 
-    public bool IsCurrent => _isCurrent;
+    // Watches in a row that the watchdog had to end. Headers, a backlog or a list do not show that the next will work.
+    private volatile int _hangs;
+
+    public bool IsCurrent => _isCurrent && _hangs < HangsWhenBroken;
 
     /// <summary>Completes when a list that began after this call is in the cache.</summary>
     public Task RelistAsync()
@@ -79,8 +88,15 @@ internal sealed partial class KindWatcher(ResourceKind kind, ClusterApi api, Clu
 
     private async Task WatchUntilInterruptedAsync(CancellationToken stopping)
     {
+        // Only a watch that runs to its end shows that they work again, so no list may cut it short.
+        if (_hangs >= HangsWhenBroken)
+        {
+            await WatchAsync(stopping);
+            return;
+        }
+
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(stopping);
-        var (watching, interrupted) = (WatchAsync(stop), _relistAsked.RestAsync(Timeout.InfiniteTimeSpan, time, stop.Token));
+        var (watching, interrupted) = (WatchAsync(stop.Token), _relistAsked.RestAsync(Timeout.InfiniteTimeSpan, time, stop.Token));
         await Task.WhenAny(watching, interrupted);
         var cutShort = stop.IsCancellationRequested || !watching.IsCompleted;
         await stop.CancelAsync();
@@ -91,22 +107,39 @@ internal sealed partial class KindWatcher(ResourceKind kind, ClusterApi api, Clu
         }
     }
 
-    private async Task WatchAsync(CancellationTokenSource stop)
+    private async Task WatchAsync(CancellationToken stop)
     {
-        // The server ends a healthy stream before the watchdog does.
-        stop.CancelAfter(settings.WatchSilence);
-        using var response = await api.WatchAsync(kind, _version!, settings.WatchSilence * 0.8, stop.Token);
-        using var lines = new StreamReader(await response.Content.ReadAsStreamAsync(stop.Token));
-        _isCurrent = true;
-        while (await lines.ReadLineAsync(stop.Token) is { } line)
+        // The server ends a healthy stream before the watchdog does, however quiet the kind is. It counts whole seconds.
+        var duration = TimeSpan.FromSeconds(Math.Ceiling(settings.WatchSilence.TotalSeconds * ServerShare));
+        var silence = duration / ServerShare;
+        using var watchdog = CancellationTokenSource.CreateLinkedTokenSource(stop);
+        try
         {
-            stop.CancelAfter(settings.WatchSilence);
-            using var change = JsonDocument.Parse(line);
-            Apply(change.RootElement.GetProperty("type").GetString(), change.RootElement.GetProperty("object"));
+            watchdog.CancelAfter(silence);
+            using var response = await api.WatchAsync(kind, _version!, duration, watchdog.Token);
+            using var lines = new StreamReader(await response.Content.ReadAsStreamAsync(watchdog.Token));
+            _isCurrent = true;
+            while (await lines.ReadLineAsync(watchdog.Token) is { } line)
+            {
+                watchdog.CancelAfter(silence);
+                using var change = JsonDocument.Parse(line);
+                Apply(change.RootElement.GetProperty("type").GetString(), change.RootElement.GetProperty("object"));
+            }
+        }
+        catch (Exception) when (watchdog.IsCancellationRequested && !stop.IsCancellationRequested)
+        {
+            if (++_hangs == HangsWhenBroken)
+            {
+                LogFailure(log, kind.Plural, $"Its watches hang, with no event and no end in {silence.TotalSeconds:0} s.");
+            }
+
+            return;
         }
 
+        _hangs = 0;
+
         // A proxy that closes every stream at once must not make this a busy loop.
-        await Task.Delay(settings.RetryDelay, time, stop.Token);
+        await Task.Delay(settings.RetryDelay, time, stop);
     }
 
     private void Apply(string? type, JsonElement item)

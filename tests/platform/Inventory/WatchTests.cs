@@ -105,6 +105,52 @@ public sealed class WatchTests : IAsyncDisposable
         await Eventually.HoldsAsync(() => agent.View.TryFindNode("eu", "dear-1", out var node) && node is null);
     }
 
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task A_watch_that_hangs_every_time_counts_as_broken_until_one_works(bool afterHeaders)
+    {
+        _fleet = await SimulatedFleet.StartAsync([Fleets.OneCluster()], cancellation: TestPlatform.Cancellation);
+        var mended = new TaskCompletionSource();
+        Faults.AfterRequest = async request =>
+        {
+            if (request.Verb == "watch" && !mended.Task.IsCompleted)
+            {
+                Faults.SilenceWatches();
+                await (afterHeaders ? Task.CompletedTask : mended.Task);
+            }
+
+            return null;
+        };
+        await using var nodes = new WatchedNodes(_fleet, _folder, silence: TimeSpan.FromSeconds(1));
+
+        await Eventually.HoldsAsync(() => nodes.Log.Lines.Any(line => line.Contains("watches hang", StringComparison.Ordinal)));
+        await nodes.Watcher.RelistAsync();
+        Assert.False(nodes.Watcher.IsCurrent);
+
+        mended.SetResult();
+        await Eventually.HoldsAsync(() => nodes.Watcher.IsCurrent);
+    }
+
+    [Fact]
+    public async Task A_kind_with_no_events_and_no_bookmarks_does_not_count_as_broken()
+    {
+        var quiet = new SimulatorOptions { BookmarkInterval = TimeSpan.FromHours(1) };
+        _fleet = await SimulatedFleet.StartAsync([Fleets.OneCluster()], quiet, TestPlatform.Cancellation);
+        var watches = 0;
+        Faults.BeforeRequest = request =>
+        {
+            Interlocked.Add(ref watches, request.Verb == "watch" ? 1 : 0);
+            return Task.FromResult<ApiFailure?>(null);
+        };
+        await using var nodes = new WatchedNodes(_fleet, _folder, silence: TimeSpan.FromSeconds(5));
+
+        await Eventually.HoldsAsync(() => watches > 2);
+
+        Assert.True(nodes.Watcher.IsCurrent);
+        Assert.Empty(nodes.Log.Lines);
+    }
+
     [Fact]
     public async Task A_large_cluster_is_listed_in_pages_and_sent_in_bounded_chunks()
     {
