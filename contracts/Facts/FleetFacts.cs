@@ -9,6 +9,9 @@ public sealed record FleetFacts(IReadOnlyList<ClusterFacts> Clusters, DateTimeOf
 {
     public IReadOnlyList<RegionLatency> Latencies { get; init; } = [];
 
+    /// <summary>Clusters of the fleet of which nothing is known. Any pod may be in a latency bound of theirs.</summary>
+    public IReadOnlyList<string> UnknownClusters { get; init; } = [];
+
     /// <summary>Doubts about the input, which the plan passes on.</summary>
     public IReadOnlyList<PlanWarning> Warnings { get; init; } = [];
 }
@@ -21,6 +24,9 @@ public sealed record ClusterFacts(string Name, IReadOnlyList<Fact> Facts)
 
     /// <summary>The last report of the cluster's live price feed.</summary>
     public PriceFeed? Feed { get; init; }
+
+    /// <summary>These are its last known facts. They bind other pods, but nothing in it moves or is counted.</summary>
+    public bool IsSilent { get; init; }
 }
 
 /// <summary>One direction, as measured. Of two directions the slower counts.</summary>

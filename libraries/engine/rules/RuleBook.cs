@@ -34,7 +34,7 @@ internal sealed class RuleBook
             }
         }
 
-        var rules = AllRules().Where(rule => rule.Pods.Length > 0).ToList();
+        var rules = AllRules().Concat(SameRegionRule.Of(Fleet, facts.UnknownClusters)).Where(rule => rule.Pods.Length > 0).ToList();
         Rules = [.. rules, .. LandingRule.Of(rules)];
         var byPod = Rules.SelectMany(rule => rule.Pods, (rule, pod) => (rule, pod)).ToLookup(each => each.pod, each => each.rule);
         _rulesByPod = [.. Fleet.Pods.Select(pod => byPod[pod].ToArray())];
@@ -92,6 +92,7 @@ internal sealed class RuleBook
             .. AffinityRule.Of(cluster, index),
             .. SpreadRule.Of(cluster, index),
             .. QuotaRule.Of(cluster),
+            .. DepartureBudgetRule.Of(cluster),
         ];
     }
 

@@ -1,3 +1,4 @@
+using Microsoft.EntityFrameworkCore;
 using Restow.Contracts;
 using Restow.Contracts.Api;
 using Restow.Contracts.Facts;
@@ -10,6 +11,9 @@ namespace Restow.Planner.Plans;
 /// <summary>Runs searches on the live fleet, one at a time, since a solver uses every core.</summary>
 internal sealed class PlanSearch(Database database, FleetView fleet, FleetTables tables, TimeProvider time) : IDisposable
 {
+    // After this long, a cluster that no plan has seen counts as shut down.
+    private static readonly TimeSpan ClusterMemory = TimeSpan.FromDays(7);
+
     private readonly SemaphoreSlim _turn = new(1);
 
     /// <param name="policy">Holds in place whatever it does not let move.</param>
@@ -19,8 +23,9 @@ internal sealed class PlanSearch(Database database, FleetView fleet, FleetTables
         await _turn.WaitAsync(cancellation);
         try
         {
-            var live = tables.Priced(tables.Combine(fleet.Clusters(), time.GetUtcNow()));
-            if (!live.Clusters.Any(cluster => policy?.Scope.HasCluster(cluster.Name) != false))
+            var earlier = await EarlierClustersAsync(cancellation);
+            var live = tables.Priced(tables.Combine(fleet.Clusters(), time.GetUtcNow(), earlier));
+            if (!live.Clusters.Any(cluster => !cluster.IsSilent && policy?.Scope.HasCluster(cluster.Name) != false))
             {
                 throw new InputException($"No cluster{(policy is null ? "" : " in the policy's scope")} is reporting. Start an agent, and check that it reaches the broker.");
             }
@@ -39,4 +44,12 @@ internal sealed class PlanSearch(Database database, FleetView fleet, FleetTables
     }
 
     public void Dispose() => _turn.Dispose();
+
+    private async Task<IEnumerable<string>> EarlierClustersAsync(CancellationToken cancellation)
+    {
+        var since = time.GetUtcNow() - ClusterMemory;
+        var byPlan = await database.ReadAsync(db =>
+            db.Plans.Where(plan => plan.CreatedAt > since).Select(plan => plan.Clusters).ToListAsync(cancellation));
+        return byPlan.SelectMany(clusters => clusters);
+    }
 }

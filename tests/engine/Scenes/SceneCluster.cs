@@ -66,6 +66,16 @@ internal sealed class SceneCluster(string name)
     public SceneCluster Quota(string key, long hard) =>
         Add(new QuotaFact { Namespace = Scene.Namespace, Name = "team", Hard = new Dictionary<string, long> { [key] = hard } });
 
+    /// <summary>A disruption budget named <c>guard</c>, over the pods of these apps.</summary>
+    public SceneCluster Budget(string? minAvailable, string? maxUnavailable, params string[] apps) => Add(new BudgetFact
+    {
+        Namespace = Scene.Namespace,
+        Name = "guard",
+        Selector = new([new("app", "In", apps)]),
+        MinAvailable = minAvailable,
+        MaxUnavailable = maxUnavailable,
+    });
+
     /// <summary>A bound claim that many nodes can mount, and its volume, both of this name.</summary>
     public SceneCluster SharedVolume(string claim) => Add(
         new ClaimFact { Namespace = Scene.Namespace, Name = claim, AccessModes = ["ReadWriteMany"], VolumeName = claim },

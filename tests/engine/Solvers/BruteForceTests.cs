@@ -36,6 +36,31 @@ public sealed class BruteForceTests
     }
 
     [Fact]
+    public void Under_budgets_on_departures_the_exact_model_still_finds_the_best_plan()
+    {
+        var bound = 0;
+        var twoClusters = Enumerable.Range(0, 3 * Fleets).Select(seed => RandomScenes.Draw(seed, nodes: 4, pods: 5))
+            .Where(drawn => drawn.Scene.Facts.Clusters.Count > 1);
+        foreach (var (scene, options) in twoClusters)
+        {
+            var unbound = new Problem(new RuleBook(scene.Facts, options));
+            scene.Main.Budget($"{1 + (options.Seed % 2)}", null, "app0", "app1", "app2", "app3");
+            var problem = new Problem(new RuleBook(scene.Facts, options));
+            var truth = new BruteForce(problem.Book, problem.Alpha).Best;
+            var budget = new Budget(options, TestContext.Current.CancellationToken);
+
+            var (solution, optimal) = new ExactSearch(problem, new LowerBounds(problem, budget)).Run(Solution.WithoutMoves(problem), budget);
+
+            var found = (Math.Round(solution.Objective, 9), solution.Moves, solution.Slots);
+            Assert.Equal((options.Seed, true, truth), (options.Seed, optimal, found));
+            Assert.Empty(Verifier.Check(problem.Book, solution.ToSteps()));
+            bound += truth == new BruteForce(unbound.Book, unbound.Alpha).Best ? 0 : 1;
+        }
+
+        Assert.True(bound > 5, $"A budget changes the best plan of only {bound} fleets.");
+    }
+
+    [Fact]
     public void With_restarts_no_proof_is_false_and_nearly_every_plan_is_the_best()
     {
         var (restarting, best) = (0, 0);

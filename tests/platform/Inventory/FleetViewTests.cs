@@ -74,7 +74,7 @@ public sealed class FleetViewTests
     }
 
     [Fact]
-    public void A_silent_cluster_is_left_out_of_planning_with_a_warning()
+    public void A_silent_cluster_is_marked_for_planning_with_a_warning()
     {
         _view.Take(Chunk(0, of: 1, "a"));
         _time.Advance(Settings.SilentAfter * 2);
@@ -82,7 +82,7 @@ public sealed class FleetViewTests
 
         var fleet = new FleetTables(Settings).Combine(_view.Clusters(), _time.GetUtcNow());
 
-        Assert.Equal("us", Assert.Single(fleet.Clusters).Name);
+        Assert.Equal([("eu", true), ("us", false)], fleet.Clusters.Select(cluster => (cluster.Name, cluster.IsSilent)));
         Assert.StartsWith("eu is left out", Assert.Single(fleet.Warnings).Message);
     }
 

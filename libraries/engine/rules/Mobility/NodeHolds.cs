@@ -26,7 +26,8 @@ internal static class NodeHolds
     public static bool ShieldsPods(Node node) => OwnHold(node) is not null;
 
     private static Fault? OwnHold(Node node) =>
-        node.IsGivenUp ? new("AlreadyReleased", $"{node} was released by an earlier plan")
+        node.Cluster.Facts.IsSilent ? new("SilentCluster", $"{node} is in {node.Cluster.Name}, whose agent is silent")
+        : node.IsGivenUp ? new("AlreadyReleased", $"{node} was released by an earlier plan")
         : node.IsInOtherPlan ? new("OtherPlan", $"{node} is cordoned by another plan")
         : OptOuts.Of(node.Fact) is { } mark ? new("NodeOptOut", $"{node} opts out with {mark}")
         : Holds.Of(node.Fact) is { } hold ? hold with { Message = $"{node} {hold.Message}" }

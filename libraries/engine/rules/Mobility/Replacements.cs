@@ -34,6 +34,11 @@ internal sealed class Replacements(Fleet fleet, Pins pins)
             return new("NotPortable", $"is not marked {RestowAnnotations.Portable}");
         }
 
+        if (cluster.Facts.IsSilent)
+        {
+            return new("SilentCluster", $"cannot go to {cluster.Name}, whose agent is silent");
+        }
+
         if (cluster.FindDeployment(pod.Namespace, pod.Workload) is not { } target)
         {
             return new("NotDeployed", $"has no Deployment in {cluster.Name}");

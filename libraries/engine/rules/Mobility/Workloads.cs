@@ -23,7 +23,8 @@ internal sealed class Workloads
         }
     }
 
-    public IEnumerable<List<Pod>> All => _pods.Values;
+    /// <summary>Each workload's pods, less those of silent clusters, which may no longer serve.</summary>
+    public IEnumerable<List<Pod>> All => _pods.Values.Select(pods => pods.FindAll(pod => !pod.Home.Cluster.Facts.IsSilent));
 
     /// <summary>Its pods that are not terminating; null if no such workload is known.</summary>
     public List<Pod>? Find((string Namespace, string Name) workload) => _pods.GetValueOrDefault(workload);

@@ -26,7 +26,7 @@ internal sealed class Cover
         Candidates = Array.FindAll(problem.Billed, node => !problem.IsHeld(node));
         HeldCost = problem.Billed.Where(problem.IsHeld).Sum(problem.PriceOf);
         var byReach = problem.Movable.GroupBy(problem.ReachOf).ToList();
-        AddPool(problem.Movable, node => node.IsOpen);
+        AddPool(problem.Movable, node => node.IsOpen && !node.Cluster.Facts.IsSilent);
         var openNodes = problem.Fleet.Nodes.Count(node => node.IsOpen);
         foreach (var pool in byReach.Where(pods => pods.Key.Nodes.Length < openNodes).OrderByDescending(pods => pods.Count()).Take(MostPools))
         {

@@ -36,6 +36,12 @@ internal sealed class RuleEncoder(Placements placements, Timeline today)
             case AttachRule attach:
                 Array.ForEach(placements.Slots, slot => AddAttach(attach, slot));
                 break;
+            case DepartureBudgetRule budget:
+                AddDepartures(budget);
+                break;
+            case SameRegionRule:
+                // It concerns one pod, so the targets that break it are not in the model.
+                break;
             case LandingRule:
                 // It rests on the order of restarts, which the model lacks. Each solution is checked against it.
                 break;
@@ -164,6 +170,13 @@ internal sealed class RuleEncoder(Placements placements, Timeline today)
         var growth = rule.Charges.Select(charge =>
             (Sum(placements.During(charge.Copy, slot).Select(place => place.IsThere)) - (charge.Copy.IsReplacement ? 0 : 1)) * charge.Amount);
         placements.AddLimit(LinearExpr.Sum(growth), rule.Free, rule.Free < 0, () => rule.Charges.SelectMany(charge => placements.Starts(charge.Copy, slot)).Select(start => start.Starts));
+    }
+
+    private void AddDepartures(DepartureBudgetRule rule)
+    {
+        var abroad = rule.Pods.SelectMany(pod => pod.Replacements.Where(copy => copy.Cluster != pod.Home.Cluster));
+        var arrivals = abroad.SelectMany(copy => placements.After(copy, placements.Last));
+        _model.Add(Sum(arrivals.Select(place => place.IsThere)) <= rule.Allowed);
     }
 
     private void AddAttach(AttachRule rule, int slot)

@@ -26,7 +26,7 @@ internal sealed class Problem
         Book = book;
         Fleet = book.Fleet;
         _prices = [.. Fleet.Nodes.Select(PriceFactOf)];
-        Billed = [.. Fleet.Nodes.Where(node => !node.IsGivenUp)];
+        Billed = [.. Fleet.Nodes.Where(node => !node.IsGivenUp && !node.Cluster.Facts.IsSilent)];
         Alpha = book.Options.DisruptionCost ?? DefaultDisruptionShare * Billed.Select(PriceOf).DefaultIfEmpty().Average();
         _freeToday = [.. Fleet.Nodes.Select(node => Free(node, node.Pods))];
         _freeOfMovable = [.. Fleet.Nodes.Select(node => Free(node, node.Pods.Where(pod => !pod.CanMove)))];
@@ -64,7 +64,7 @@ internal sealed class Problem
     /// <summary>Some movable pod would restart.</summary>
     public bool HasRestarts { get; }
 
-    /// <summary>The nodes whose price counts: all but those that an earlier plan released.</summary>
+    /// <summary>The nodes whose price counts: all but those of silent clusters and those that an earlier plan released.</summary>
     public Node[] Billed { get; }
 
     /// <summary>The pods that may move and have somewhere to go.</summary>
@@ -136,6 +136,7 @@ internal sealed class Problem
     {
         LatencyRule or ExclusionRule => breach.Other == pod || !breach.Other!.CanMove,
         LandingRule.WithinBound => !breach.Other!.CanMove,
+        DepartureBudgetRule => true,
 
         // A replacement is never smaller than its pod, so only a move to another cluster frees quota.
         QuotaRule => Array.TrueForAll(rule.Pods, member => member.Replacements.Length == 1),
