@@ -36,6 +36,12 @@ internal sealed record TestSetup
     /// <summary>For a test that stops its own PostgreSQL.</summary>
     public string? Database { get; init; }
 
+    /// <summary>For a test that takes over the data of another process.</summary>
+    public string? DataFolder { get; init; }
+
+    /// <summary>For a test whose agents are processes of their own.</summary>
+    public Uri? Broker { get; init; }
+
     /// <summary>Of the services, not of the simulated clusters.</summary>
     public TimeProvider Time { get; init; } = TimeProvider.System;
 
@@ -50,7 +56,7 @@ internal sealed record TestSetup
     public Func<PlannerSettings, PlannerSettings> Planner { get; init; } = settings => settings;
 }
 
-/// <summary>All the real services in this process, on a simulated fleet.</summary>
+/// <summary>All the real services in this process, on a simulated fleet or on the test's own clusters.</summary>
 internal sealed class TestPlatform : IAsyncDisposable
 {
     public const string AdminToken = "admin-token-of-the-tests";
@@ -58,15 +64,16 @@ internal sealed class TestPlatform : IAsyncDisposable
     private static readonly TimeSpan Heartbeat = TimeSpan.FromMilliseconds(600);
 
     private readonly TempFolder _folder = new();
+    private readonly SimulatedFleet? _fleet;
     private PlatformOptions _options = null!;
     private EmbeddedPlatform? _running;
     private int _asked;
 
-    private TestPlatform(SimulatedFleet fleet) => Fleet = fleet;
+    private TestPlatform(SimulatedFleet? fleet) => _fleet = fleet;
 
     public static CancellationToken Cancellation => TestContext.Current.CancellationToken;
 
-    public SimulatedFleet Fleet { get; }
+    public SimulatedFleet Fleet => _fleet ?? throw new InvalidOperationException("The test has its own clusters.");
 
     public TestBus Bus { get; } = new();
 
@@ -94,13 +101,24 @@ internal sealed class TestPlatform : IAsyncDisposable
         var platform = new TestPlatform(await SimulatedFleet.StartAsync(clusters, setup.Simulator));
         var kubeconfig = platform._folder["kubeconfig"];
         platform.Fleet.WriteKubeconfig(kubeconfig);
-        platform._options = new PlatformOptions(platform._folder["data"], [.. platform.Fleet.Clusters.Select(cluster => setup.Agent(QuickAgent(cluster.Name, kubeconfig)))])
+        var agents = platform.Fleet.Clusters.Select(cluster => QuickAgent(cluster.Name, kubeconfig));
+        return await StartAsync(platform, agents, setup);
+    }
+
+    /// <summary>On clusters that the test has started, and stops, itself.</summary>
+    public static Task<TestPlatform> AttachAsync(IEnumerable<AgentSettings> agents, TestSetup? setup = null) =>
+        StartAsync(new TestPlatform(fleet: null), agents, setup ?? new());
+
+    private static async Task<TestPlatform> StartAsync(TestPlatform platform, IEnumerable<AgentSettings> agents, TestSetup setup)
+    {
+        var broker = setup.Broker ?? (setup.Backend == Backend.Distributed ? await TestServers.NewVirtualHostAsync() : null);
+        platform._options = new PlatformOptions(setup.DataFolder ?? platform._folder["data"], [.. agents.Select(setup.Agent)])
         {
             Planner = setup.Planner(new PlannerSettings { Heartbeat = Heartbeat, CheckInterval = Heartbeat / 2, DefaultPolicy = false }),
             Executor = setup.Executor(new ExecutorSettings { Settle = TimeSpan.Zero, AskInterval = TimeSpan.FromMilliseconds(300) }),
             Api = setup.ServesApi ? new ApiOptions(EmbeddedPlatform.AnyLoopbackPort, new AdminToken(AdminToken, TextWriter.Null)) { Gateway = setup.Gateway } : null,
             Database = setup.Database ?? (setup.Backend == Backend.Distributed ? await TestServers.NewDatabaseAsync() : null),
-            Broker = setup.Backend == Backend.Distributed ? (await TestServers.NewVirtualHostAsync()).ToString() : null,
+            Broker = broker?.ToString(),
             Customize = builder =>
             {
                 builder.Logging.AddProvider(platform.Log).AddFilter("MassTransit", LogLevel.Warning).AddFilter("Microsoft.Hosting", LogLevel.Warning);
@@ -163,7 +181,7 @@ internal sealed class TestPlatform : IAsyncDisposable
         using (_folder)
         {
             await StopAsync();
-            await Fleet.DisposeAsync();
+            await (_fleet?.DisposeAsync() ?? ValueTask.CompletedTask);
         }
     }
 }

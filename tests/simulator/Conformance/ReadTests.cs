@@ -96,7 +96,11 @@ public sealed class ReadTests : ConformanceTest
         await Cluster.StartAsync(new() { BookmarkInterval = TimeSpan.FromMilliseconds(20) });
 
         // A real server sends one two seconds before the time-out.
-        var watch = await Api.WatchAsync(Cluster.PathOf(Kinds.Pod), "resourceVersion=0&allowWatchBookmarks=true&timeoutSeconds=6", Cancellation);
+        const string Query = "resourceVersion=0&allowWatchBookmarks=true&timeoutSeconds=6&labelSelector=app=none";
+        var watch = await Api.WatchAsync(Cluster.PathOf(Kinds.Pod), Query, Cancellation);
+
+        // It sends none unless the version has moved on, so something changes outside the selection.
+        (await CreatePodAsync("other", NodeA)).Succeeded();
         var mark = await watch.FirstAsync(change => change.Text("type") == "BOOKMARK", Cancellation);
 
         Assert.Equal(Kinds.Pod, mark.Text("object", "kind"));

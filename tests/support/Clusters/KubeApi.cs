@@ -2,15 +2,26 @@ using System.Net.Http.Headers;
 using System.Runtime.CompilerServices;
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using k8s;
 using Restow.Simulator;
 using Restow.Simulator.Objects;
 
 namespace Restow.Testing;
 
 /// <summary>Bare requests to a Kubernetes API, for tests that look at status codes and bodies. It shares no code with the agent's client.</summary>
-internal sealed class KubeApi(HttpClient http) : IDisposable
+internal sealed class KubeApi(HttpClient http, IDisposable? owner = null) : IDisposable
 {
     public static KubeApi Of(SimulatedCluster cluster) => new(new HttpClient { BaseAddress = cluster.Address });
+
+    /// <summary>Of the kubeconfig's current context.</summary>
+    public static KubeApi Of(string kubeconfig)
+    {
+        var config = KubernetesClientConfiguration.BuildConfigFromConfigFile(kubeconfig);
+        var client = new k8s.Kubernetes(config);
+        client.HttpClient.BaseAddress = new Uri($"{config.Host.TrimEnd('/')}/");
+        client.HttpClient.DefaultRequestHeaders.Authorization = config.AccessToken is { } token ? new("Bearer", token) : null;
+        return new KubeApi(client.HttpClient, client);
+    }
 
     /// <param name="namespace">Empty across namespaces, and for a kind that has none.</param>
     public static string PathOf(string kind, string @namespace = "", string? name = null)
@@ -53,7 +64,20 @@ internal sealed class KubeApi(HttpClient http) : IDisposable
         return new ApiReply((int)response.StatusCode, JsonElement.Parse(await response.Content.ReadAsStringAsync()), response.Headers.RetryAfter?.Delta);
     }
 
-    public void Dispose() => http.Dispose();
+    public async Task<bool> IsReadyAsync()
+    {
+        try
+        {
+            using var response = await http.GetAsync("readyz");
+            return response.IsSuccessStatusCode;
+        }
+        catch (HttpRequestException)
+        {
+            return false;
+        }
+    }
+
+    public void Dispose() => (owner ?? http).Dispose();
 
     private static async IAsyncEnumerable<JsonElement> ReadEventsAsync(HttpResponseMessage response, [EnumeratorCancellation] CancellationToken cancellation)
     {

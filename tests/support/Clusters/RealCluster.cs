@@ -9,7 +9,7 @@ namespace Restow.Testing;
 
 /// <summary>
 /// Puts a builder's objects into a real cluster through its API, and takes them out again.
-/// The nodes are only Node objects, so something in the cluster must play their kubelets, as KWOK does.
+/// The nodes are only Node objects, so something in the cluster must simulate their kubelets.
 /// </summary>
 internal sealed class RealCluster : IAsyncDisposable
 {
@@ -17,33 +17,31 @@ internal sealed class RealCluster : IAsyncDisposable
     private static readonly SemaphoreSlim _turn = new(1);
 
     private readonly ClusterBuilder _builder;
-    private readonly k8s.Kubernetes _client;
     private readonly List<string> _clusterWidePaths = [];
     private readonly ConcurrentQueue<string> _dips = new();
     private readonly CancellationTokenSource _stop = new();
     private Task _watching = Task.CompletedTask;
 
-    private RealCluster(KubernetesClientConfiguration config, ClusterBuilder builder)
+    private RealCluster(string kubeconfig, ClusterBuilder builder)
     {
         _builder = builder;
-        _client = new k8s.Kubernetes(config);
-        _client.HttpClient.BaseAddress = new Uri($"{config.Host.TrimEnd('/')}/");
-        _client.HttpClient.DefaultRequestHeaders.Authorization = config.AccessToken is { } token ? new("Bearer", token) : null;
-        Api = new KubeApi(_client.HttpClient);
-        Context = config.CurrentContext;
+        Api = KubeApi.Of(kubeconfig);
+        Context = KubernetesClientConfiguration.LoadKubeConfig(kubeconfig).CurrentContext;
     }
 
     public KubeApi Api { get; }
 
     public string Context { get; }
 
-    public IReadOnlyList<string> Dips => [.. _dips];
+    public IReadOnlyList<string> Dips => _watching.IsCompleted
+        ? throw new InvalidOperationException("No watch is open, so dips would go unseen.", _watching.Exception)
+        : [.. _dips];
 
     private string Namespace => _builder.DefaultNamespace;
 
     public static async Task<RealCluster> ConnectAsync(string kubeconfig, ClusterBuilder builder)
     {
-        var cluster = new RealCluster(await KubernetesClientConfiguration.BuildConfigFromConfigFileAsync(new FileInfo(kubeconfig)), builder);
+        var cluster = new RealCluster(kubeconfig, builder);
         await _turn.WaitAsync();
         return cluster;
     }
@@ -96,7 +94,7 @@ internal sealed class RealCluster : IAsyncDisposable
         finally
         {
             _turn.Release();
-            _client.Dispose();
+            Api.Dispose();
             _stop.Dispose();
         }
     }

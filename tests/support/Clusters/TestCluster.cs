@@ -5,33 +5,29 @@ using Restow.Simulator.Objects;
 namespace Restow.Testing;
 
 /// <summary>
-/// A cluster for one test: simulated, or the current context of the kubeconfig that RESTOW_TEST_KUBECONFIG names.
+/// A cluster for one test: simulated, or on the real control plane that <see cref="TestServers"/> has.
 /// Add nodes with <see cref="AddNode"/> and workloads with <see cref="Builder"/>, then start it.
 /// </summary>
 internal sealed class TestCluster : IAsyncDisposable
 {
     private const string OwnerLabel = "test.restow.io/owner";
 
-    private static readonly string? _realKubeconfig = Environment.GetEnvironmentVariable("RESTOW_TEST_KUBECONFIG") is { Length: > 0 } path ? path : null;
-
     private SimulatedFleet? _simulated;
     private RealCluster? _real;
 
     public TestCluster() => Builder = new ClusterBuilder("test") { DefaultNamespace = Namespace };
-
-    public static bool IsReal => _realKubeconfig is not null;
 
     public string Namespace { get; } = $"restow-test-{GeneratedNames.RandomSuffix()}";
 
     /// <summary>Its objects go into <see cref="Namespace"/>, and its pods keep to this test's nodes.</summary>
     public ClusterBuilder Builder { get; }
 
-    public string Kubeconfig { get; } = _realKubeconfig ?? Path.Combine(Path.GetTempPath(), $"restow-kubeconfig-{Guid.NewGuid():N}");
+    public string Kubeconfig { get => field ?? throw NotStarted(); private set; }
 
     /// <summary>The cluster's name in <see cref="Kubeconfig"/>.</summary>
     public string Context => _real?.Context ?? Builder.Name;
 
-    public KubeApi Api { get => field ?? throw new InvalidOperationException("The cluster has not been started."); private set; }
+    public KubeApi Api { get => field ?? throw NotStarted(); private set; }
 
     /// <summary>The workload of each pod whose loss left it with fewer Ready pods than at the start.</summary>
     public IReadOnlyList<string> Dips => _real?.Dips ?? [.. _simulated!.Dips.Select(dip => dip.Workload)];
@@ -52,23 +48,31 @@ internal sealed class TestCluster : IAsyncDisposable
         Builder.Namespace(Namespace);
         foreach (var item in Builder.Items)
         {
-            if (((string?)item["kind"] == Kinds.Pod ? item["spec"] : item["spec"]?["template"]?["spec"]) is JsonObject podSpec)
-            {
-                podSpec.Child("nodeSelector")[OwnerLabel] = Namespace;
-            }
+            KeepToOwnNodes(item);
         }
 
-        if (IsReal)
+        if (await TestServers.KubeconfigAsync() is { } real)
         {
+            Kubeconfig = real;
             _real = await RealCluster.ConnectAsync(Kubeconfig, Builder);
             Api = _real.Api;
             await _real.LoadAsync();
             return;
         }
 
+        Kubeconfig = Path.Combine(Path.GetTempPath(), $"restow-kubeconfig-{Guid.NewGuid():N}");
         _simulated = await SimulatedFleet.StartAsync([Builder], options);
         _simulated.WriteKubeconfig(Kubeconfig);
         Api = KubeApi.Of(_simulated.Clusters[0]);
+    }
+
+    /// <summary>Gives a pod, or a workload's template, a node selector for this test's nodes.</summary>
+    public void KeepToOwnNodes(JsonObject item)
+    {
+        if (((string?)item["kind"] == Kinds.Pod ? item["spec"] : item["spec"]?["template"]?["spec"]) is JsonObject podSpec)
+        {
+            podSpec.Child("nodeSelector")[OwnerLabel] = Namespace;
+        }
     }
 
     public string PathOf(string kind, string? name = null) => KubeApi.PathOf(kind, Namespace, name);
@@ -97,4 +101,6 @@ internal sealed class TestCluster : IAsyncDisposable
             await _simulated.DisposeAsync();
         }
     }
+
+    private static InvalidOperationException NotStarted() => new("The cluster has not been started.");
 }

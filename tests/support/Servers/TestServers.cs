@@ -1,8 +1,8 @@
 namespace Restow.Testing;
 
 /// <summary>
-/// The PostgreSQL and RabbitMQ that the tests of one process share. Each starts when it is first asked for, unless
-/// RESTOW_TEST_POSTGRES or RESTOW_TEST_RABBITMQ names a server (RESTOW_TEST_RABBITMQ_API: its management address).
+/// The servers that the tests of one process share. Each starts when it is first asked for, unless RESTOW_TEST_POSTGRES,
+/// RESTOW_TEST_RABBITMQ (RESTOW_TEST_RABBITMQ_API: its management address) or RESTOW_TEST_KUBECONFIG names one.
 /// </summary>
 internal static class TestServers
 {
@@ -13,6 +13,13 @@ internal static class TestServers
         Setting(RabbitMqServer.Variable) is { } given
             ? RabbitMqServer.At(new Uri(given), Setting($"{RabbitMqServer.Variable}_API") is { } api ? new Uri(api) : null)
             : await RabbitMqServer.StartAsync());
+
+    private static readonly Lazy<Task<KubernetesServer>> _kubernetes =
+        Shared(() => KubernetesServer.StartAsync(Setting(KubernetesServer.Variable)!));
+
+    /// <returns>Null if the tests have no real control plane, and so run on the simulator.</returns>
+    public static async Task<string?> KubeconfigAsync() => Setting("RESTOW_TEST_KUBECONFIG")
+        ?? (Setting(KubernetesServer.Variable) is null ? null : (await _kubernetes.Value).Kubeconfig);
 
     /// <inheritdoc cref="PostgresServer.NewDatabaseAsync"/>
     public static async Task<string> NewDatabaseAsync() => await (await _postgres.Value).NewDatabaseAsync();
