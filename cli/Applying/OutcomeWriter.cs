@@ -1,7 +1,5 @@
 using Restow.Cli.Output;
 using Restow.Contracts.Api;
-using Restow.Contracts.Facts;
-using Restow.Contracts.Plans;
 
 namespace Restow.Cli.Applying;
 
@@ -35,26 +33,7 @@ internal static class OutcomeWriter
 
         if (plan.Run is { } run)
         {
-            var (released, seconds) = (plan.Releases.Sum(release => release.HourlyPrice), (int)((run.EndedAt - run.StartedAt)?.TotalSeconds ?? 0));
-            var byKind = run.Moves.ToLookup(move => move.Move.Kind);
-            string Done(MoveKind kind) => $"{byKind[kind].Count(move => move.State == MoveState.Moved)} of {byKind[kind].Count()}";
-            string[][] restarts = byKind.Contains(MoveKind.Restart) ? [["Pods restarted", Done(MoveKind.Restart)]] : [];
-            report.Columns(null,
-            [
-                ["Pods moved", $"{Done(MoveKind.Surge)}, in {seconds} s"],
-                .. restarts,
-                ["Nodes released", $"{plan.Releases.Count} of {run.Nodes.Count}, which cost {Figures.Monthly(released)} a month"],
-                ["Saved so far", $"{Figures.Monthly(plan.RealisedSaving)} a month{(plan.RealisedSaving < released ? "; the rest follows as the released nodes leave their clusters" : "")}"],
-            ]);
-            foreach (var restart in run.Moves.Where(move => move is { State: MoveState.Moved, LandedOn: not null }))
-            {
-                report.Bullet($"{restart.Move.Namespace}/{restart.Move.Pod} was restarted, and the scheduler chose {restart.Move.To.Cluster}/{restart.LandedOn}.");
-            }
-
-            foreach (var node in run.Nodes.Where(node => node.State == NodeState.Kept))
-            {
-                report.Bullet($"{node.Node.Cluster}/{node.Node.Node} stays: {node.Reason}");
-            }
+            RunTable.Write(plan, run, report);
         }
 
         output.Write(Environment.NewLine + report);

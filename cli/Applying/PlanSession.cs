@@ -9,7 +9,7 @@ namespace Restow.Cli.Applying;
 /// <summary>Takes a person at a terminal through one plan: see it, decide, watch it run.</summary>
 internal sealed class PlanSession(PlanDesk desk, TextReader input, InvocationConfiguration terminal, OutputFormat format)
 {
-    private static readonly TimeSpan Poll = TimeSpan.FromMilliseconds(150);
+    private static readonly TimeSpan ShortestPoll = TimeSpan.FromMilliseconds(150);
 
     private static string Actor => $"cli:{Environment.UserName}";
 
@@ -33,7 +33,7 @@ internal sealed class PlanSession(PlanDesk desk, TextReader input, InvocationCon
         if (plan.Plan is not null && (format == OutputFormat.Table || !yes))
         {
             // Whoever is asked sees every move that they approve.
-            PlanWriter.Write(plan.Plan, OutputFormat.Table, format == OutputFormat.Table ? terminal.Output : terminal.Error, everyRow: !yes);
+            WritePlan(plan.Plan, plan.Options, everyRow: !yes);
         }
 
         if (plan.State != PlanState.Proposed || yes)
@@ -41,7 +41,9 @@ internal sealed class PlanSession(PlanDesk desk, TextReader input, InvocationCon
             return plan.State == PlanState.Proposed ? await ActAsync(plan, PlanAction.Approve, "Approved with --yes.") : plan;
         }
 
-        await terminal.Error.WriteAsync($"{Environment.NewLine}Carry out this plan? [y/N] ");
+        // The table says this too, but a long one has scrolled it away.
+        await terminal.Error.WriteLineAsync(Environment.NewLine + RunWording.Limits(plan.Summary!, plan.Options));
+        await terminal.Error.WriteAsync("Carry out this plan? [y/N] ");
         var answer = Task.Run(input.ReadLine, CancellationToken.None);
         try
         {
@@ -88,14 +90,21 @@ internal sealed class PlanSession(PlanDesk desk, TextReader input, InvocationCon
         }
     }
 
+    public void WritePlan(Plan plan, PlanningOptions options, bool everyRow) =>
+        PlanWriter.Write(plan, options, OutputFormat.Table, format == OutputFormat.Table ? terminal.Output : terminal.Error, everyRow);
+
     public void WriteResult(PlanResource plan) => OutcomeWriter.Write(plan, format, terminal.Output);
 
     public async Task<PlanResource> UntilAsync(PlanResource plan, Func<PlanResource, bool> done, CancellationToken cancellation)
     {
         while (!done(plan))
         {
-            await Task.Delay(Poll, cancellation);
-            plan = (await desk.FindAsync(plan.Id, CancellationToken.None))!;
+            await Task.Delay(PollInterval.For(plan, ShortestPoll), cancellation);
+
+            // The plan's body never changes and may be large, so it is read once.
+            var view = plan.Plan is null ? PlanView.Full : PlanView.Progress;
+            var latest = (await desk.FindAsync(plan.Id, view, CancellationToken.None))!;
+            plan = latest with { Plan = latest.Plan ?? plan.Plan };
         }
 
         return plan;

@@ -1,63 +1,79 @@
 using Restow.Cli.Output;
 using Restow.Contracts.Api;
 using Restow.Contracts.Plans;
+using static Restow.Contracts.Facts.Figures;
+using static Restow.Contracts.Facts.Wording;
 
 namespace Restow.Cli.Applying;
 
-/// <summary>Tells what a run is doing. On a terminal the line of the current step is rewritten; in a log each change is a new line.</summary>
+/// <summary>Tells what a run is doing. On a terminal the line of counts is rewritten; in a log each change is a new line.</summary>
 internal sealed class ProgressWriter(TextWriter output)
 {
     private readonly bool _rewrites = output == Console.Error && !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb";
     private readonly HashSet<string> _noted = [];
-    private (string? Step, string? Line) _last;
+    private string? _lastLine;
+    private bool _lastLineIsAtBottom;
 
     public void Show(PlanResource plan)
     {
-        if (plan.Run is not { } run)
+        // The outcome says the rest.
+        if (plan.Run is not { EndedAt: null } run)
         {
             return;
         }
 
-        var notes = run.Nodes.Where(node => node.State == NodeState.Kept).Select(node => $"{node.Node.Cluster}/{node.Node.Node} stays: {node.Reason}");
-        var landings = run.Moves.Where(move => move is { State: MoveState.Moved, LandedOn: not null }).Select(move => $"{move.Move.Namespace}/{move.Replacement} is Ready on {move.LandedOn}.");
-        foreach (var note in landings.Concat(notes).Append(run.Obstacle).OfType<string>().Where(note => run.EndedAt is null && _noted.Add(note)))
+        var tally = new RunTally(plan, run);
+        foreach (var note in Restarts(run).Concat(tally.Setbacks()).Append(run.Obstacle).OfType<string>().Where(_noted.Add))
         {
             Note(note);
         }
 
-        var (step, line) = ($"{run.Slot}/{run.Phase}", Describe(run, plan.Plan!.Slots.Count));
-        if (line is not null && line != _last.Line)
+        var line = Describe(plan, run, tally);
+        if (line != _lastLine)
         {
-            output.WriteLine(_rewrites && step == _last.Step ? $"\e[1A\e[2K{line}" : line);
-            _last = (step, line);
+            output.WriteLine(_rewrites && _lastLineIsAtBottom ? $"\e[{RowsOf(_lastLine!)}A\e[0J{line}" : line);
+            (_lastLine, _lastLineIsAtBottom) = (line, true);
         }
     }
 
     public void Note(string text)
     {
         output.WriteLine(TerminalText.Clean(text));
-        _last.Step = null;
+        _lastLineIsAtBottom = false;
     }
 
-    private static string? Describe(RunProgress run, int slots)
-    {
-        var slot = $"Slot {run.Slot} of {slots}";
-        var moves = run.Moves.Where(move => move.Slot == run.Slot && move.State != MoveState.Dropped).ToList();
-        string Share(MoveState state) => $"{moves.Count(move => move.State == state)} of {moves.Count}";
+    private static int RowsOf(string line) => Console.WindowWidth is > 0 and var width ? 1 + ((line.Length - 1) / width) : 1;
 
+    private static IEnumerable<string?> Restarts(RunProgress run) =>
+        run.Moves.Where(move => move.Move.Kind == MoveKind.Restart).Select(move => move switch
+        {
+            { IsInFlight: true } => $"Evicting {move.Move.Namespace}/{move.Move.Pod}, and waiting for its successor to be Ready.",
+            { State: MoveState.Moved, LandedOn: not null } => $"{move.Move.Namespace}/{move.Replacement} is Ready on {move.LandedOn}.",
+            _ => null,
+        });
+
+    private static string Describe(PlanResource plan, RunProgress run, RunTally tally)
+    {
+        // Reviews and cordons recur all through a run, and are news only at its start.
+        var hasBegun = tally.NodesReleased > 0 || run.Moves.Any(move => move.State is not (MoveState.Waiting or MoveState.Dropped));
         return run.Phase switch
         {
             "queued" => "Waiting to start.",
-            "reviewing" => "Checking the plan on live state.",
-            "paused" => "Paused.",
-            "cordoning" => "Cordoning the nodes to release.",
-            "surging" or "preparing" => $"{slot}: starting replacements, {Share(MoveState.Ready)} Ready.",
-            "committing" or "confirming" or "retiring" => $"{slot}: all Ready, old pods going, {Share(MoveState.Moved)} moved.",
-            "evicting" when moves is [var restart] => TerminalText.Clean($"{slot}: evicting {restart.Move.Namespace}/{restart.Move.Pod}."),
-            "awaiting" => $"{slot}: waiting for the successor to be Ready.",
-            "inspecting" or "rechecking" or "undoing" when !moves.Exists(move => move.Move.Kind == MoveKind.Restart) => $"{slot}: removing replacements.",
-            "finishing" => "Releasing empty nodes and cleaning up.",
-            _ => null,
+            "reviewing" when !hasBegun => "Checking the plan on live state.",
+            "cordoning" when !hasBegun => "Cordoning the nodes to release.",
+            "paused" => $"Paused. {Counts(plan, run, tally)}",
+            "finishing" => $"Cleaning up. {Counts(plan, run, tally)}",
+            _ => Counts(plan, run, tally),
         };
+    }
+
+    private static string Counts(PlanResource plan, RunProgress run, RunTally tally)
+    {
+        (int Count, string State)[] others =
+            [(tally.InFlight, "starting"), (tally.Failed.Count, "failed"), (tally.Dropped, "dropped"), (tally.Repaired.Count, "repaired")];
+        var rest = string.Concat(others.Where(moves => moves.Count > 0).Select(moves => $", {Whole(moves.Count)} {moves.State}"));
+        return $"{Whole(tally.Moved)} of {Count(run.Moves.Count, "pod")} moved{rest}; "
+            + $"{Whole(tally.NodesReleased)} of {Count(run.Nodes.Count, "node")} released; "
+            + $"saving {Monthly(plan.AchievedSaving)} of {Monthly(plan.PromisedSaving ?? 0)} a month.";
     }
 }

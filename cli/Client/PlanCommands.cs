@@ -23,15 +23,15 @@ internal static class PlanCommands
 
         plans.Add("list", "List plans, newest first.", call => call.ListAsync<PlanResource>(
             $"plans?view=summary&{call.Query(filters)}",
-            ["ID", "State", "Created", ">Saving a month", ">Moves", ">Restarts", "Requested by"],
-            plan => [$"{plan.Id}", Query.Spell(plan.State), Call.Time(plan.CreatedAt), plan.Summary is { } summary ? Figures.Monthly(summary.Saving) : null, plan.Summary?.Moves.ToString(CultureInfo.InvariantCulture), plan.Summary?.Restarts.ToString(CultureInfo.InvariantCulture), plan.RequestedBy]), filters);
+            ["ID", "State", "Created", ">Saving a month", ">Achieved", ">Moves", ">Restarts", "Requested by"],
+            ListRow), filters);
         plans.Add("show", "Show a plan, with every move.", async call => Show(call, await call.GetAsync<PlanResource>($"plans/{call.Arguments.GetValue(id)}")), id);
         plans.Add("watch", "Follow a plan until it ends. Ctrl-C leaves it running.", call => new PlanWatch(call, call.Arguments.GetValue(id)).FollowAsync(), id);
         AddPlanning(planning, plans.Add("request", "Ask for a plan, and show it once it is solved.", call => RequestAsync(call, "plans", planning.Read(call.Arguments))));
         AddPlanning(planning, plans.Add("frontier", "Show saving against moves on the live fleet.", call => FrontierAsync(call, planning)));
         AddAction(plans, id, PlanAction.Approve, "Approve a plan that someone else asked for.");
         AddAction(plans, id, PlanAction.Reject, "Reject a plan.");
-        AddAction(plans, id, PlanAction.Pause, "Pause a plan before its next slot.");
+        AddAction(plans, id, PlanAction.Pause, "Start no more moves of a plan; those in flight finish.");
         AddAction(plans, id, PlanAction.Resume, "Resume a paused plan.");
         AddAction(plans, id, PlanAction.Abort, "Abort a plan at its next safe point.");
         return plans.Command;
@@ -45,6 +45,18 @@ internal static class PlanCommands
         Show(call, solved);
         call.ExitCode = solved.State == PlanState.Failed ? CommandLine.Failed : CommandLine.Done;
     }
+
+    private static string?[] ListRow(PlanResource plan) =>
+    [
+        $"{plan.Id}",
+        Query.Spell(plan.State),
+        Call.Time(plan.CreatedAt),
+        plan.PromisedSaving is { } promised ? Figures.Monthly(promised) : null,
+        plan is { Decision: not null, State: not PlanState.Rejected } ? Figures.Monthly(plan.AchievedSaving) : null,
+        plan.Summary?.Moves.ToString(CultureInfo.InvariantCulture),
+        plan.Summary?.Restarts.ToString(CultureInfo.InvariantCulture),
+        plan.RequestedBy,
+    ];
 
     private static Guid ParseId(ArgumentResult given)
     {
@@ -80,11 +92,16 @@ internal static class PlanCommands
     {
         if (plan.Plan is not null && call.Format == OutputFormat.Table)
         {
-            PlanWriter.Write(plan.Plan, OutputFormat.Table, call.Output, everyRow: true);
+            PlanWriter.Write(plan.Plan, plan.Options, OutputFormat.Table, call.Output, everyRow: true);
             call.Output.WriteLine();
         }
 
         WriteStatus(call, plan);
+        if (plan.Run is { } run && call.Format == OutputFormat.Table)
+        {
+            call.Output.WriteLine();
+            call.Write(plan, report => RunTable.Write(plan, run, report));
+        }
     }
 
     private static void WriteStatus(Call call, PlanResource plan) => call.WritePairs(
@@ -94,6 +111,8 @@ internal static class PlanCommands
         ("Requested by", $"{plan.RequestedBy}, {Call.Time(plan.CreatedAt)}"),
         ("Trigger", plan.Trigger),
         ("Restarts", plan.Summary?.RestartNotice()),
+        ("Limits", plan.Summary is { Released: > 0 } summary ? RunWording.Limits(summary, plan.Options) : null),
+        ("Saving", plan is { Run: null, Releases.Count: > 0, PromisedSaving: { } promised } ? RunWording.Saving(plan.AchievedSaving, promised) : null),
         ("Approvals", plan.State == PlanState.Proposed || plan.Approvals.Count > 0 ? $"{plan.Approvals.Count} of {plan.ApprovalsNeeded}" : null),
         ("Approved by", Wording.Some(plan.Approvals.Select(approval => approval.Actor))),
         ("Expires", plan.ExpiresAt is null ? null : Call.Time(plan.ExpiresAt)),

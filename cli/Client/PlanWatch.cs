@@ -7,7 +7,7 @@ namespace Restow.Cli.Client;
 /// <summary>Polls one plan. Its body, which never changes and may be large, is fetched once.</summary>
 internal sealed class PlanWatch(Call call, Guid id)
 {
-    private static readonly TimeSpan Poll = TimeSpan.FromMilliseconds(500);
+    private static readonly TimeSpan ShortestPoll = TimeSpan.FromMilliseconds(500);
 
     private readonly ProgressWriter _progress = new(call.Error);
     private string? _lastNote;
@@ -35,20 +35,20 @@ internal sealed class PlanWatch(Call call, Guid id)
         var plan = await ReadAsync(body: null);
         while (!done(plan))
         {
-            plan = await ReadAgainAsync(plan.Plan);
+            plan = await ReadAgainAsync(plan);
         }
 
         return plan;
     }
 
-    private async Task<PlanResource> ReadAgainAsync(Plan? body)
+    private async Task<PlanResource> ReadAgainAsync(PlanResource last)
     {
         while (true)
         {
             try
             {
-                await Task.Delay(Poll, call.Cancellation);
-                return await ReadAsync(body);
+                await Task.Delay(PollInterval.For(last, ShortestPoll), call.Cancellation);
+                return await ReadAsync(last.Plan);
             }
             catch (ServerException away) when (away.IsPassing)
             {

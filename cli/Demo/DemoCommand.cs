@@ -6,10 +6,10 @@ using Microsoft.Extensions.Logging;
 using Restow.Cli.Applying;
 using Restow.Cli.Embedded;
 using Restow.Cli.Output;
+using Restow.Cli.Planning;
 using Restow.Contracts;
 using Restow.Contracts.Api;
 using Restow.Contracts.Facts;
-using Restow.Contracts.Plans;
 using Restow.Executor;
 using Restow.Planner;
 using Restow.Planner.Access;
@@ -27,11 +27,13 @@ internal sealed class DemoCommand(TextReader input)
 
     private readonly Option<bool> _yes = new("--yes", "-y") { Description = "Approve the plan, run it and exit." };
     private readonly Option<OutputFormat> _output = OutputOption.Create();
+    private readonly PlanningArguments _planning = new();
 
     public static Command Create(TextReader input)
     {
         var demo = new DemoCommand(input);
         var command = new Command("demo", "Run everything on three simulated clusters. Needs no cluster of yours.") { demo._yes, demo._output };
+        demo._planning.AddRunLimitsTo(command);
         command.SetAction(demo.RunAsync);
         return command;
     }
@@ -59,6 +61,7 @@ internal sealed class DemoCommand(TextReader input)
     private async Task<int> RunAsync(ParseResult arguments, CancellationToken interrupted)
     {
         var (terminal, yes, format) = (arguments.InvocationConfiguration, arguments.GetValue(_yes), arguments.GetValue(_output));
+        var planning = _planning.Read(arguments) with { TimeLimitSeconds = 3 };
         await using var world = await DemoWorld.StartAsync(interrupted);
         var options = new PlatformOptions(world.Folder, world.Agents)
         {
@@ -71,11 +74,11 @@ internal sealed class DemoCommand(TextReader input)
         var session = new PlanSession(platform.Plans, input, terminal, format);
         var link = yes ? null : await SignedInLinkAsync(platform, interrupted);
 
-        var plan = await session.ProposeAsync(new PlanningOptions { TimeLimitSeconds = 3 }, interrupted);
+        var plan = await session.ProposeAsync(planning, interrupted);
         if (link is not null && plan.Plan is { } proposed)
         {
             // Shown here, and so not again with the question, so that the link comes after it and stays on the screen.
-            PlanWriter.Write(proposed, OutputFormat.Table, format == OutputFormat.Table ? terminal.Output : terminal.Error, everyRow: true);
+            session.WritePlan(proposed, plan.Options, everyRow: true);
             await terminal.Error.WriteLineAsync($"{Environment.NewLine}Review and approve it in the console, or answer here. This link signs you in:{Environment.NewLine}  {link}");
             plan = plan with { Plan = null };
         }

@@ -7,7 +7,7 @@ using static Restow.Contracts.Facts.Wording;
 namespace Restow.Cli.Output;
 
 /// <summary>A plan for a person to read: the money first, and last what stands in the way of more.</summary>
-internal sealed class PlanTable(Plan plan, Report report, bool everyRow)
+internal sealed class PlanTable(Plan plan, PlanningOptions options, Report report, bool everyRow)
 {
     private const int NodesShown = 25;
     private const int MovesShown = 60;
@@ -38,9 +38,15 @@ internal sealed class PlanTable(Plan plan, Report report, bool everyRow)
             ? "Nothing to do: no node can be released at a gain"
             : $"Release {Count(plan.Release.Count, "node")} with {Count(Moves, "move")} in {Count(plan.Slots.Count, "slot")}, and save {Monthly(before - after)} a month ({Percent(before - after, before)})");
         report.Paragraph($"{Count(plan.Fleet.Clusters, "cluster")}, {Count(plan.Fleet.Nodes, "node")}, {Count(plan.Fleet.Pods, "pod")}");
-        if (PlanSummary.Of(plan).RestartNotice() is { } notice)
+        var summary = PlanSummary.Of(plan);
+        if (summary.RestartNotice() is { } notice)
         {
             report.Paragraph(notice);
+        }
+
+        if (plan.Release.Count > 0)
+        {
+            report.Paragraph(RunWording.Limits(summary, options));
         }
 
         report.Blank();

@@ -5,7 +5,7 @@ namespace Restow.Cli.Output;
 internal static class PlanWriter
 {
     /// <param name="everyRow">Without it, the table cuts long lists short.</param>
-    public static void Write(Plan plan, OutputFormat format, TextWriter output, bool everyRow = false)
+    public static void Write(Plan plan, PlanningOptions options, OutputFormat format, TextWriter output, bool everyRow = false)
     {
         if (format != OutputFormat.Table)
         {
@@ -14,7 +14,7 @@ internal static class PlanWriter
         }
 
         var report = Report.For(output);
-        new PlanTable(plan, report, everyRow).Write();
+        new PlanTable(plan, options, report, everyRow).Write();
         output.Write(report.ToString());
     }
 }

@@ -50,11 +50,11 @@ internal sealed class PlanCommand
         }
         else if (format == OutputFormat.Html)
         {
-            HtmlReport.Write(PlanMaker.Make(fleet, options, cancellation), fleet.Now, output);
+            HtmlReport.Write(PlanMaker.Make(fleet, options, cancellation), options, fleet.Now, output);
         }
         else
         {
-            PlanWriter.Write(PlanMaker.Make(fleet, options, cancellation), format, output, arguments.GetValue(_everyRow));
+            PlanWriter.Write(PlanMaker.Make(fleet, options, cancellation), options, format, output, arguments.GetValue(_everyRow));
         }
 
         if (cancellation.IsCancellationRequested)

@@ -17,13 +17,20 @@ internal sealed class PlanningArguments
     private readonly Option<string> _timeLimit = Flag("--time-limit", "DURATION", "How long to search. Default: 10s.");
     private readonly Option<string> _workLimit = Flag("--work-limit", "N", "Search for this much work in place of a time, so that a --seed repeats exactly.");
     private readonly Option<string> _maxMoves = Flag("--max-moves", "N", "Move at most this many pods.");
-    private readonly Option<string> _maxSlots = Flag("--max-slots", "N", "Use at most this many slots. The pods of one slot move together.");
+    private readonly Option<string> _maxSlots = Flag("--max-slots", "N", "Use at most this many slots. A later slot takes the room that an earlier one frees.");
     private readonly Option<string> _headroom = Flag("--headroom", "PERCENT", "The share of a target's CPU and memory that moves must leave free. Default: 0.");
     private readonly Option<bool> _allowCollapse = new("--allow-collapse") { Description = "Let a workload that is on several nodes or zones end up on one." };
     private readonly Option<bool> _allowRestarts = new("--allow-restarts") { Description = "Let the plan evict pods that cannot surge, such as those of StatefulSets. Each is down until its successor is Ready." };
     private readonly Option<string> _restartWeight = Flag("--restart-weight", "N", $"How many moves a restart counts as. Default: {PlanningOptions.DefaultRestartWeight}.");
     private readonly Option<string> _maxRestarts = Flag("--max-restarts", "N", "Restart at most this many pods, those that are marked restartable included.");
     private readonly Option<string> _seed = Flag("--seed", "N", "The seed of the search. Default: 0.");
+    private readonly Option<bool> _noRepair = new("--no-repair")
+    {
+        Description = "Let the run only shrink. By default it follows pods that were replaced, finds other targets and waits out rollouts.",
+    };
+
+    private readonly Option<string> _maxFailures = Flag(
+        "--max-failures", "N", "Start no more moves after this many have failed; 0 also undoes those in flight. Default: a tenth of the moves, at least 3.");
 
     public void AddTo(Command command)
     {
@@ -31,6 +38,15 @@ internal sealed class PlanningArguments
         {
             command.Options.Add(option);
         }
+
+        AddRunLimitsTo(command);
+    }
+
+    /// <summary>Only the flags that say how a plan runs. The others then read as their defaults.</summary>
+    public void AddRunLimitsTo(Command command)
+    {
+        command.Options.Add(_noRepair);
+        command.Options.Add(_maxFailures);
     }
 
     public string? PricesPath(ParseResult arguments) => arguments.GetValue(_prices);
@@ -55,6 +71,8 @@ internal sealed class PlanningArguments
             RestartWeight = Value(_restartWeight, Fraction, "a number such as 10"),
             MaxRestarts = Value(_maxRestarts, Whole<int>, "a whole number"),
             Seed = Value(_seed, Whole<int>, "a whole number") ?? defaults.Seed,
+            NoRepair = arguments.GetValue(_noRepair),
+            MaxFailures = Value(_maxFailures, Whole<int>, "a whole number"),
         };
         var problems = options.Problems().Select(each => $"{FlagFor(each.Option)} {each.Problem}").ToList();
         return problems.Count == 0 ? options : throw new InputException(string.Join("; ", problems));

@@ -9,10 +9,10 @@ namespace Restow.Cli.Reports;
 internal static class HtmlReport
 {
     /// <summary>Writes ASCII alone, since a shell may recode whatever it redirects to a file.</summary>
-    public static void Write(Plan plan, DateTimeOffset madeAt, TextWriter output)
+    public static void Write(Plan plan, PlanningOptions options, DateTimeOffset madeAt, TextWriter output)
     {
         var ascii = new StringBuilder();
-        foreach (var letter in PlanView.Report(plan, madeAt).EnumerateRunes())
+        foreach (var letter in PlanView.Report(plan, options, madeAt).EnumerateRunes())
         {
             _ = letter.IsAscii ? ascii.Append((char)letter.Value) : ascii.Append(CultureInfo.InvariantCulture, $"&#{letter.Value};");
         }

@@ -18,6 +18,7 @@ internal sealed class HelpExamples(SynchronousCommandLineAction help) : Synchron
         "plan prod.json --allow-restarts --max-restarts 3",
         "apply --context prod --max-moves 20",
         "apply --all-contexts --yes --release delete",
+        "apply --context prod --no-repair --max-failures 0",
         "serve --all-contexts --allow-moves",
         "plans list --state proposed",
         "plans request --max-moves 20",

@@ -50,6 +50,9 @@ public sealed record PlanResource(Guid Id, PlanState State, string RequestedBy, 
     /// <summary>The clusters that an admin has declared lost, so that the run can end without them.</summary>
     public IReadOnlyList<string> LostClusters { get; init; } = [];
 
+    /// <summary>Failed moves after which no more start. Null until it is solved.</summary>
+    public int? FailureLimit => Summary is null ? null : Options.FailureLimit(Summary.Moves);
+
     /// <summary>An hour's price of the nodes that the plan is to release. Null until it is solved.</summary>
     public double? PromisedSaving => Summary?.Saving;
 

@@ -7,6 +7,7 @@ scope:
 planning:
   headroom: 10
   maxMoves: 200
+  maxFailures: 5
 triggers:
   schedule: "0 15 * * mon-thu"
   lowUse: { below: 40, for: 2h }

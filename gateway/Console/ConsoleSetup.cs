@@ -2,6 +2,7 @@ using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
+using Restow.Contracts.Api;
 using Restow.Contracts.Plans;
 using Restow.Gateway.Console.PlanViews;
 using Restow.Hosting.Access;
@@ -38,8 +39,10 @@ internal static class ConsoleSetup
         }
 
         var plans = callers.MapGroup("/console/plans/{id:guid}");
-        plans.MapGet("/view", (Guid id, HttpContext context, PublicApi api) => DrawAsync(id, context, api, (plan, _) => PlanView.Of(plan).ToString()));
-        plans.MapGet("/report", (Guid id, HttpContext context, PublicApi api) => DrawAsync(id, context, api, PlanView.Report));
+        plans.MapGet("/view", (Guid id, HttpContext context, PublicApi api) =>
+            DrawAsync(id, context, api, (plan, stored) => PlanView.Of(plan, stored.Options).ToString()));
+        plans.MapGet("/report", (Guid id, HttpContext context, PublicApi api) =>
+            DrawAsync(id, context, api, (plan, stored) => PlanView.Report(plan, stored.Options, stored.CreatedAt, stored)));
         return callers;
     }
 
@@ -50,7 +53,7 @@ internal static class ConsoleSetup
         return Results.Text(ConsoleFiles.Text("index.html"), Html);
     }
 
-    private static async Task DrawAsync(Guid id, HttpContext context, PublicApi api, Func<Plan, DateTimeOffset, string> draw)
+    private static async Task DrawAsync(Guid id, HttpContext context, PublicApi api, Func<Plan, PlanResource, string> draw)
     {
         Guard(context.Response, "no-store");
         if (BearerToken.Of(context.Request) is not { } token)
@@ -59,7 +62,7 @@ internal static class ConsoleSetup
             return;
         }
 
-        var result = await api.WithPlanAsync(id, token, (plan, madeAt) => Results.Text(draw(plan, madeAt), Html), context.RequestAborted);
+        var result = await api.WithPlanAsync(id, token, (plan, stored) => Results.Text(draw(plan, stored), Html), context.RequestAborted);
         await result.ExecuteAsync(context);
     }
 

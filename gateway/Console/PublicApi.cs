@@ -29,7 +29,7 @@ internal sealed class PublicApi(HttpClient http)
     }
 
     /// <summary>Reads a plan with the caller's token. A refusal goes back as it came.</summary>
-    public async Task<IResult> WithPlanAsync(Guid id, string token, Func<Plan, DateTimeOffset, IResult> answer, CancellationToken cancellation)
+    public async Task<IResult> WithPlanAsync(Guid id, string token, Func<Plan, PlanResource, IResult> answer, CancellationToken cancellation)
     {
         using var request = new HttpRequestMessage(HttpMethod.Get, $"api/v1/plans/{id}");
         request.Headers.TryAddWithoutValidation("Authorization", $"Bearer {token}");
@@ -42,7 +42,7 @@ internal sealed class PublicApi(HttpClient http)
             }
 
             return await response.Content.ReadFromJsonAsync<PlanResource>(RestowJson.Options, cancellation) is { Plan: { } plan } resource
-                ? answer(plan, resource.CreatedAt)
+                ? answer(plan, resource)
                 : Results.Problem("The plan has not been solved, or its moves are no longer kept.", statusCode: StatusCodes.Status409Conflict);
         }
         catch (HttpRequestException)

@@ -35,6 +35,7 @@ public sealed class ApprovalTests(Chromium chromium)
 
         await Expect(tab.Main.Locator(".gain")).ToContainTextAsync("6,570.00");
         await Expect(tab.Main.Locator(".nodes .cluster th")).ToHaveTextAsync(Cluster);
+        await tab.ShowsAsync("up to 12 moves in all");
         await Expect(tab.Main.Locator(".pod.old")).ToHaveCountAsync(2);
         await Expect(tab.Main.Locator(".pod.new")).ToHaveCountAsync(2);
         await Expect(injected).ToHaveCountAsync(0);
@@ -45,7 +46,7 @@ public sealed class ApprovalTests(Chromium chromium)
         await tab.Page.EvaluateAsync("window.neverReloaded = true");
         await tab.ConfirmAsync("Approve", "Approve the plan", Comment);
         await tab.ShowsAsync("The run has finished");
-        await Expect(tab.Main.Locator(".run-slot .badge")).ToHaveTextAsync(["Moved", "Moved"]);
+        await Expect(tab.Main.Locator(".run-moves .badge")).ToHaveTextAsync(["Moved", "Moved"]);
         await Expect(tab.Main.Locator(".run-nodes .badge")).ToHaveTextAsync(["Gone", "Gone"]);
         await Expect(tab.Main.Locator(".quote")).ToHaveTextAsync(Comment);
         await Expect(injected).ToHaveCountAsync(0);
@@ -81,6 +82,8 @@ public sealed class ApprovalTests(Chromium chromium)
 
         await tab.Page.GotoAsync("/plans/new");
         await tab.Field("Allow restarts").CheckAsync();
+        await tab.Field("No repair").CheckAsync();
+        await tab.Field("Most failed moves").FillAsync("2");
         await tab.Button("Plan at once").ClickAsync();
         await Expect(tab.Main.Locator(".notice.bad")).ToContainTextAsync("It restarts 3 pods. No Ready pod for a while: default/queue.");
         await Expect(tab.Main.Locator(".restarts tbody td:first-child")).ToHaveTextAsync(["default/queue", "default/db"]);
@@ -90,9 +93,10 @@ public sealed class ApprovalTests(Chromium chromium)
         await using var approver = await Tab.SignedInAsync(chromium, platform, new Uri(tab.Page.Url).AbsolutePath, await platform.TokenAsync("ada", "approver"));
         await approver.Button("Approve").ClickAsync();
         await Expect(approver.Page.GetByRole(AriaRole.Dialog)).ToContainTextAsync("No Ready pod for a while: default/queue.");
+        await Expect(approver.Page.GetByRole(AriaRole.Dialog)).ToContainTextAsync("the run may only shrink. After 2 failed moves, no more start.");
         await approver.Button("Approve the plan").ClickAsync();
         await approver.ShowsAsync("The run has finished");
-        await Expect(approver.Main.Locator(".run-slot .badge")).ToHaveTextAsync(["Moved", "Restarted", "Restarted", "Restarted"]);
+        await Expect(approver.Main.Locator(".run-moves .badge")).ToHaveTextAsync(["Moved", "Restarted", "Restarted", "Restarted"]);
         await approver.ShowsAsync($"eu/with-queue → {platform.Fleet["eu"].PodsOf("queue").Single().NodeName}");
         await approver.AssertSoundAsync("restarts-run");
     }
@@ -136,23 +140,23 @@ public sealed class ApprovalTests(Chromium chromium)
     [Fact]
     public async Task A_run_is_paused_resumed_and_aborted()
     {
-        // The stop switch holds the run between slots, and then a new pod that takes an hour holds it inside one.
+        // The stop switch holds the run before its first move, and then a new pod that takes an hour holds it in mid-move.
         await using var platform = await TestPlatform.StartAsync(Fleets.OneCluster(), Platforms.WithApi with { Simulator = new() { StartDelay = TimeSpan.FromHours(1) } });
         using var api = platform.Client();
         await api.PostAsync("execution/stop");
         await using var tab = await Tab.SignedInAsync(chromium, platform, $"/plans/{(await platform.StartRunAsync()).Id}/run");
-        await tab.ShowsAsync("No slot may start now.");
+        await tab.ShowsAsync("No move may start now.");
 
         await tab.ConfirmAsync("Pause", "Pause the run");
         await api.PostAsync("execution/start");
         await Expect(tab.Main.Locator(".title .badge")).ToHaveTextAsync("Paused");
         await tab.ConfirmAsync("Resume", "Resume the run");
-        await Expect(tab.Main.Locator(".run-slot .badge")).ToHaveTextAsync(["Starting", "Starting"]);
+        await Expect(tab.Main.Locator(".run-moves .badge")).ToHaveTextAsync(["Starting", "Starting"]);
         await tab.AssertSoundAsync("running");
 
         await tab.ConfirmAsync("Abort", "Abort the run");
         await tab.ShowsAsync("The plan was aborted.");
-        await Expect(tab.Main.Locator(".run-slot .badge")).ToHaveTextAsync(["Undone", "Undone"]);
+        await Expect(tab.Main.Locator(".run-moves .badge")).ToHaveTextAsync(["Undone", "Undone"]);
         await Expect(tab.Button("Abort")).ToHaveCountAsync(0);
     }
 

@@ -27,6 +27,8 @@ public sealed partial class PolicyTests(Chromium chromium)
 
         await tab.Field("Namespaces").FillAsync("shop");
         await tab.Field("Opens").FillAsync("22:00");
+        await tab.Field("No repair").CheckAsync();
+        await tab.Field("Most failed moves").FillAsync("0");
         await tab.Button("Add a freeze").ClickAsync();
         await tab.Field("First day").FillAsync($"{DateTime.UtcNow.Year - 1}-01-01");
         await tab.Field("Last day").FillAsync($"{DateTime.UtcNow.Year + 1}-01-10T12:00");
@@ -35,6 +37,7 @@ public sealed partial class PolicyTests(Chromium chromium)
         // 22:00 in the policy's UTC is 23:00 on the reader's clock, in Rome.
         await Expect(tab.Main.Locator("h1")).ToHaveTextAsync("nights");
         await tab.ShowsAsync($"It next opens at {DateTime.UtcNow.Year + 1}-01-10 23:00");
+        await tab.ShowsAsync("No repair; Stops at the first failed move");
         await tab.AssertSoundAsync("policy");
         Assert.Equal("""["shop"]""", (await api.GetAsync("policies/nights")).Body["policy"]!["scope"]!["namespaces"]!.ToJsonString());
 

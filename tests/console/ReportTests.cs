@@ -56,7 +56,7 @@ public sealed class ReportTests(Chromium chromium)
     public async Task Every_name_and_message_stays_text_and_a_large_plan_folds_its_lists(int nodes)
     {
         using var folder = new TempFolder();
-        await File.WriteAllTextAsync(folder["plan.html"], PlanView.Report(HalfReleased(nodes), DateTimeOffset.UnixEpoch), TestPlatform.Cancellation);
+        await File.WriteAllTextAsync(folder["plan.html"], PlanView.Report(HalfReleased(nodes), new(), DateTimeOffset.UnixEpoch), TestPlatform.Cancellation);
 
         await using var tab = await Tab.OpenAsync(chromium, new Uri(folder["plan.html"]).ToString());
 
@@ -71,11 +71,11 @@ public sealed class ReportTests(Chromium chromium)
     public void The_drawing_is_the_same_in_a_locale_with_a_decimal_comma()
     {
         var (plan, before) = (HalfReleased(100), CultureInfo.CurrentCulture);
-        var expected = PlanView.Of(plan).ToString();
+        var expected = PlanView.Of(plan, new()).ToString();
         CultureInfo.CurrentCulture = new CultureInfo("") { NumberFormat = { NumberDecimalSeparator = ",", NumberGroupSeparator = "." } };
         try
         {
-            Assert.Equal(expected, PlanView.Of(plan).ToString());
+            Assert.Equal(expected, PlanView.Of(plan, new()).ToString());
         }
         finally
         {

@@ -17,6 +17,9 @@ internal static class Parts
 
     public static Markup Section(string title, string note, Markup body) => $"""<section class="card"><header><h2>{title}</h2><p>{note}</p></header>{body}</section>""";
 
+    public static Markup Stat(string kind, string name, string value, string note) =>
+        $"""<div class="{kind}"><dt>{name}</dt><dd>{value}</dd><dd>{note}</dd></div>""";
+
     public static Markup Legend(params (string Kind, string Meaning)[] keys) =>
         $"""<ul class="legend">{keys.Select(key => Html($"""<li><svg aria-hidden="true"><rect class="{key.Kind}" width="100%" height="100%"/></svg>{key.Meaning}</li>"""))}</ul>""";
 

@@ -9,7 +9,7 @@ namespace Restow.Gateway.Console.PlanViews;
 /// <summary>What an approver reads first: the saving, what it touches, and how much more there could be.</summary>
 internal static class PlanSummaryView
 {
-    public static Markup Of(Plan plan)
+    public static Markup Of(Plan plan, PlanningOptions options)
     {
         var summary = PlanSummary.Of(plan);
         var workloads = plan.Slots.SelectMany(slot => slot.Moves).DistinctBy(move => (move.Namespace, move.Workload)).Count();
@@ -18,10 +18,10 @@ internal static class PlanSummaryView
         return $"""
             <section class="card summary" aria-label="Summary">
             <dl class="stats">
-            {Stat("gain", "Saving a month", Monthly(summary.Saving), $"{Percent(summary.Saving, plan.Cost.Before)} of the node bill")}
-            {Stat("", "Cost a month, after", Monthly(plan.Cost.After), $"{Monthly(plan.Cost.Before)} before")}
-            {Stat("", "Nodes released", Whole(summary.Released), $"of {Count(plan.Fleet.Nodes, "node")}")}
-            {Stat("", "Pods moved", Whole(summary.Moves), moves)}
+            {Parts.Stat("gain", "Saving a month", Monthly(summary.Saving), $"{Percent(summary.Saving, plan.Cost.Before)} of the node bill")}
+            {Parts.Stat("", "Cost a month, after", Monthly(plan.Cost.After), $"{Monthly(plan.Cost.Before)} before")}
+            {Parts.Stat("", "Nodes released", Whole(summary.Released), $"of {Count(plan.Fleet.Nodes, "node")}")}
+            {Parts.Stat("", "Pods moved", Whole(summary.Moves), moves)}
             </dl>
             <div class="summary-detail">
             <dl class="facts">
@@ -29,6 +29,7 @@ internal static class PlanSummaryView
             <dt>Namespaces</dt><dd>{Names(summary.Namespaces, "namespace")}</dd>
             <dt>Across clusters</dt><dd>{crossing}</dd>
             <dt>Restarts</dt><dd>{(summary.Restarts == 0 ? "None" : $"{Whole(summary.Restarts)} of {Count(summary.Moves, "pod")}")}</dd>
+            {Limits(summary, options)}
             </dl>
             {LowerBound(plan)}
             </div>
@@ -36,7 +37,10 @@ internal static class PlanSummaryView
             """;
     }
 
-    private static Markup Stat(string kind, string name, string value, string note) => $"""<div class="{kind}"><dt>{name}</dt><dd>{value}</dd><dd>{note}</dd></div>""";
+    private static Markup Limits(PlanSummary summary, PlanningOptions options) => summary.Released == 0 ? None : Html($"""
+        <dt>Repair</dt><dd>{RunWording.Repair(summary.MoveLimit)}</dd>
+        <dt>Failures</dt><dd>{RunWording.Failures(options.FailureLimit(summary.Moves))}</dd>
+        """);
 
     private static Markup Names(IReadOnlyList<string> names, string noun) => names.Count == 0
         ? Parts.Text("None")

@@ -1,5 +1,6 @@
 using System.Security.Cryptography;
 using System.Text;
+using Restow.Contracts.Api;
 using Restow.Contracts.Plans;
 
 namespace Restow.Gateway.Console.PlanViews;
@@ -7,12 +8,12 @@ namespace Restow.Gateway.Console.PlanViews;
 /// <summary>A plan as HTML and inline SVG that needs no script. The console shows it, and the report is the same in a file of its own.</summary>
 internal static class PlanView
 {
-    public static Markup Of(Plan plan)
+    public static Markup Of(Plan plan, PlanningOptions options)
     {
         var drawn = new DrawnPlan(plan);
         return $"""
             <div class="plan-view">{Parts.Hatching}
-            {PlanSummaryView.Of(plan)}
+            {PlanSummaryView.Of(plan, options)}
             {RestartViews.Notice(plan)}
             {PlanLists.Warnings(plan)}
             {BeforeAndAfter.Of(drawn)}
@@ -28,7 +29,8 @@ internal static class PlanView
     }
 
     /// <summary>One file, which loads nothing and runs nothing.</summary>
-    public static string Report(Plan plan, DateTimeOffset madeAt)
+    /// <param name="stored">The plan as the planner has it, with its run if it has one.</param>
+    public static string Report(Plan plan, PlanningOptions options, DateTimeOffset madeAt, PlanResource? stored = null)
     {
         var styles = ConsoleFiles.Text("styles/base.css") + ConsoleFiles.Text("styles/plan.css");
         var hash = Convert.ToBase64String(SHA256.HashData(Encoding.UTF8.GetBytes(styles)));
@@ -46,7 +48,8 @@ internal static class PlanView
             <body>
             <main>
             <header class="page-head"><div><h1>{title}</h1><p>Money is in the currency of your prices. A month is 730 hours.</p></div></header>
-            {Of(plan)}
+            {RunView.Of(stored)}
+            {Of(plan, options)}
             </main>
             </body>
             </html>

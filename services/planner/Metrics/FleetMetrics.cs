@@ -38,12 +38,18 @@ internal sealed class FleetMetrics : PeriodicWorker
         meter.CreateObservableGauge("restow_possible_saving", One(stored => stored.Latest is { } cost ? cost.Before - cost.After : 0), description: "What the latest plan saves an hour.");
         meter.CreateObservableGauge("restow_plan_gap_ratio", One(stored => stored.Latest is { After: > 0 } cost ? 1 - (cost.LowerBound / cost.After) : 0), description: "How far the latest plan is from its lower bound.");
         meter.CreateObservableGauge("restow_realised_saving", One(stored => stored.Realised), description: "An hour's price of the released nodes that have left.");
+        meter.CreateObservableGauge(
+            "restow_promised_saving", One(stored => stored.LatestRun?.PromisedSaving ?? 0), description: "What the latest run was to save an hour.");
+        meter.CreateObservableGauge(
+            "restow_achieved_saving", One(stored => stored.LatestRun?.AchievedSaving ?? 0), description: "An hour's price of the nodes that it released.");
         meter.CreateObservableGauge("restow_lingering_nodes", One(stored => stored.Lingering), description: "Released nodes that are still in their clusters long after.");
         meter.CreateObservableGauge("restow_outbox_depth", One(stored => stored.Unsent), description: "Messages that wait for the broker.");
         meter.CreateObservableGauge("restow_plans", PlansByState, description: "Stored plans, by state.");
         meter.CreateObservableCounter("restow_moves", One(stored => stored.Moves), description: "Pods moved with no downtime.");
         meter.CreateObservableCounter("restow_restarts", One(stored => stored.Restarts), description: "Pods evicted for a restart.");
         meter.CreateObservableCounter("restow_failures", One(stored => stored.Failures), description: "Plans that failed.");
+        meter.CreateObservableCounter("restow_failed_moves", One(stored => stored.FailedMoves), description: "Moves that failed, whatever became of their plans.");
+        meter.CreateObservableCounter("restow_repairs", One(stored => stored.Repairs), description: "Moves that a repair changed or added.");
     }
 
     protected override async Task WorkAsync(CancellationToken stopping)
@@ -57,7 +63,20 @@ internal sealed class FleetMetrics : PeriodicWorker
             await db.Audit.CountAsync(entry => entry.Action == AuditActions.PodMoved, stopping),
             await db.Audit.CountAsync(entry => entry.Action == AuditActions.PodEvicted, stopping),
             await db.Audit.CountAsync(entry => entry.Action == "plan.failed", stopping),
-            await db.Plans.GroupBy(plan => plan.State).Select(plans => new { plans.Key, Count = plans.Count() }).ToDictionaryAsync(plans => plans.Key, plans => plans.Count, stopping)));
+            await db.Plans.GroupBy(plan => plan.State).Select(plans => new { plans.Key, Count = plans.Count() }).ToDictionaryAsync(plans => plans.Key, plans => plans.Count, stopping))
+        {
+            LatestRun = await LatestRunAsync(db, stopping),
+            FailedMoves = await db.Audit.CountAsync(entry => entry.Action == "move.failed" || entry.Action == AuditActions.RestartFailed, stopping),
+            Repairs = await db.Audit.CountAsync(entry => entry.Action == "move.repaired", stopping),
+        });
+    }
+
+    private static async Task<PlanResource?> LatestRunAsync(RestowDb db, CancellationToken stopping)
+    {
+        var id = await db.Audit.Where(entry => entry.Action == AuditActions.PlanStarted)
+            .OrderByDescending(entry => entry.Sequence).Select(entry => entry.PlanId).FirstOrDefaultAsync(stopping);
+        var plans = PlanRecord.WithoutBodies(db.Plans.Where(plan => plan.Id == id), keepProgress: false);
+        return (await plans.AsSplitQuery().SingleOrDefaultAsync(stopping))?.ToResource();
     }
 
     // A plan's body can run to megabytes, so it is read once.
@@ -79,5 +98,12 @@ internal sealed class FleetMetrics : PeriodicWorker
     private IEnumerable<Measurement<int>> PlansByState() => _stored is not { } stored ? [] : Enum.GetValues<PlanState>()
         .Select(state => new Measurement<int>(stored.Plans.GetValueOrDefault(state), [new("state", Query.Spell(state))]));
 
-    private sealed record Stored(PlanCost? Latest, double Realised, int Lingering, int Unsent, int Moves, int Restarts, int Failures, Dictionary<PlanState, int> Plans);
+    private sealed record Stored(PlanCost? Latest, double Realised, int Lingering, int Unsent, int Moves, int Restarts, int Failures, Dictionary<PlanState, int> Plans)
+    {
+        public PlanResource? LatestRun { get; init; }
+
+        public int FailedMoves { get; init; }
+
+        public int Repairs { get; init; }
+    }
 }

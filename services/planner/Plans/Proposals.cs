@@ -37,8 +37,7 @@ internal static class Proposals
         {
             PlanId = record.Id,
             Subject = record.Digest,
-            Detail = FormattableString.Invariant(
-                $"Moves: {record.Summary!.Moves}. Nodes to release: {plan.Release.Count}. Hourly cost: {plan.Cost.Before} to {plan.Cost.After}. {record.Summary.RestartNotice()}").TrimEnd(),
+            Detail = Describe(record.Summary!, record.Options),
         });
         if (record.State == PlanState.Proposed)
         {
@@ -69,6 +68,18 @@ internal static class Proposals
         {
             MakeStale(change, plan, "It expired before it was approved.");
         }
+    }
+
+    private static string Describe(PlanSummary plan, PlanningOptions options)
+    {
+        string?[] sentences =
+        [
+            FormattableString.Invariant($"Moves: {plan.Moves}. Nodes to release: {plan.Released}."),
+            FormattableString.Invariant($"Hourly cost: {plan.CostBefore} to {plan.CostAfter}."),
+            plan.RestartNotice(),
+            plan.Released > 0 ? RunWording.Limits(plan, options) : null,
+        ];
+        return string.Join(' ', sentences.OfType<string>());
     }
 
     private static void MakeStale(Change change, PlanRecord plan, string reason)

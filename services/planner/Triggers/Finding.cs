@@ -49,7 +49,7 @@ internal sealed class Finding(PolicyRecord record, string trigger, FleetFacts fa
 
         var actor = AuditEntry.PolicyActor + _policy.Name;
         var proposal = Proposals.Request(change, actor, options, (record.Name, record.Version), trigger);
-        await Proposals.OfferAsync(change, proposal, facts, plan, PolicyText.Duration(_policy.Limits.ProposalLifetime)!.Value, cancellation);
+        await Proposals.OfferAsync(change, proposal, facts, WithinAutomaticLimit(), PolicyText.Duration(_policy.Limits.ProposalLifetime)!.Value, cancellation);
         if (_policy.Approval.Automatic is not { } limits)
         {
             return ("Proposed a plan.", proposal.Id);
@@ -64,6 +64,12 @@ internal sealed class Finding(PolicyRecord record, string trigger, FleetFacts fa
         await approval.CarryOutAsync(change, proposal, cancellation);
         return ("Proposed a plan and approved it.", proposal.Id);
     }
+
+    /// <summary>Where nobody is asked, repairs too must keep to the number of moves that the policy approves.</summary>
+    private Plan WithinAutomaticLimit() =>
+        _policy.Approval.Automatic is { } limits && WhyNotAutomatic(limits, _summary) is null && plan.MoveLimit > limits.MaxMoves
+            ? plan with { MoveLimit = limits.MaxMoves }
+            : plan;
 
     private string? Objection(Precedent? precedent, DateTimeOffset now) =>
         plan.Release.Count == 0 ? "Nothing is worth doing."

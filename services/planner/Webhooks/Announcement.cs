@@ -6,9 +6,6 @@ using Restow.Store.Audit;
 
 namespace Restow.Planner.Webhooks;
 
-/// <summary>The members of a plan that never change, so that every try sends the same body.</summary>
-internal sealed record AnnouncedPlan(Guid Id, string RequestedBy, string? Policy, string? Trigger, string? Digest, PlanSummary? Summary);
-
 /// <summary>An audit entry as a webhook's body.</summary>
 internal static class Announcement
 {
@@ -21,6 +18,7 @@ internal static class Announcement
         ["plan.failed"] = "A plan failed",
         ["plan.aborted"] = "A plan was aborted",
         ["plan.stale"] = "A plan is stale",
+        ["plan.abandoned"] = "A cluster of a plan was declared lost",
         ["execution.stopped"] = "All execution is stopped",
         ["execution.started"] = "Execution is on again",
     };
@@ -30,7 +28,7 @@ internal static class Announcement
     public static string Body(WebhookFormat format, AuditEntry entry, AnnouncedPlan? plan) => JsonSerializer.Serialize<object>(
         format == WebhookFormat.Slack
             ? new { Text = SlackText(entry, plan), Mrkdwn = false }
-            : new { Type = entry.Action, entry.Time, entry.Sequence, entry.Actor, entry.Detail, Plan = plan },
+            : new { Type = entry.Action, entry.Time, entry.Sequence, entry.Actor, entry.Cluster, entry.Detail, Plan = plan },
         RestowJson.Options);
 
     // With these three escaped, no comment or name can mention a channel or pose as a link.
@@ -42,7 +40,12 @@ internal static class Announcement
             plan?.Summary is { } summary
                 ? $"Planned: {Figures.Monthly(summary.Saving)} a month less, by {Wording.Count(summary.Moves, "move")} that free {Wording.Count(summary.Released, "node")} in {Wording.Some(summary.Clusters.Select(cluster => cluster.Name))}."
                 : null,
+            plan is { AchievedSaving: { } achieved, PromisedSaving: { } promised } ? $"Achieved: {RunWording.Saving(achieved, promised)}." : null,
             plan?.Summary?.RestartNotice(),
+            entry.Action is AuditActions.PlanProposed or AuditActions.PlanApproved && plan?.Summary is not null
+                ? RunWording.Limits(plan.Summary, plan.Options)
+                : null,
+            entry.Cluster is null ? null : $"Cluster: {entry.Cluster}",
             entry.Action == AuditActions.PlanProposed ? plan?.Trigger ?? $"{plan?.RequestedBy} asked for it." : entry.Detail,
             plan is null ? null : $"restow plans show {plan.Id}",
         ];

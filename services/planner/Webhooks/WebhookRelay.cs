@@ -65,8 +65,7 @@ internal sealed class WebhookRelay(Database database, PlannerSettings settings, 
             return;
         }
 
-        var plan = await database.ReadAsync(db => db.Plans.Where(plan => plan.Id == entry.PlanId)
-            .Select(plan => new AnnouncedPlan(plan.Id, plan.RequestedBy, plan.Policy, plan.Trigger, plan.Digest, plan.Summary)).SingleOrDefaultAsync(stopping));
+        var plan = await database.ReadAsync(db => AnnouncedPlan.ReadAsync(db, entry, stopping));
         var answer = await new SignedWebhook(_http, new Uri(webhook.Url), webhook.Secret, Time).PostAsync(entry.Hash, Announcement.Body(webhook.Format, entry, plan), stopping);
         await database.WriteAsync(async change => Record(change, await change.Db.Webhooks.SingleAsync(cursor => cursor.Name == name, stopping), entry, answer), stopping);
         Wake();

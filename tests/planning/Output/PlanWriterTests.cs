@@ -112,7 +112,7 @@ public sealed class PlanWriterTests
     private static string Written(Plan plan, OutputFormat format, bool everyRow = false)
     {
         using var output = new StringWriter();
-        PlanWriter.Write(plan, format, output, everyRow);
+        PlanWriter.Write(plan, new(), format, output, everyRow);
         return output.ToString();
     }
 

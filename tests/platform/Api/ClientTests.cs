@@ -32,11 +32,12 @@ public sealed class ClientTests
         await ExpectAsync("policies apply -f -", "mine +2 +by 1", input: "name: mine\nlimits: {coolDown: 1h}");
         await ExpectAsync("policies versions mine", "(?s)2 .*1 .*applied +admin");
         await ExpectAsync("plans request --max-moves 0", "State +empty");
+        await ExpectAsync("plans request --no-repair --max-failures 7", "Limits +Repair is off.* After 7 failed moves");
         await ExpectAsync("fleet --nodes", "(?s)8,030.00 a month.*dear-1");
         await ExpectAsync("plans frontier --max-moves 1", "3,650.00");
 
         var id = (string)JsonNode.Parse((await RunAsync("policies plan mine -o json")).Output)!["id"]!;
-        await ExpectAsync($"plans show {id}", "(?s)dear-1.*Approvals +0 of 1");
+        await ExpectAsync($"plans show {id}", "(?s)dear-1.*up to 12 moves.*Approvals +0 of 1");
         await ExpectAsync($"plans approve {id}", "Someone else must", exitCode: 1);
         await ExpectAsync("execution stop --comment \e[2Jdrill", @"(?s)stopped.*\\u001b\[2Jdrill");
         await ExpectAsync($"plans approve {id}", "State +approved", token: approver);
@@ -45,7 +46,8 @@ public sealed class ClientTests
         await ExpectAsync("execution start", "Execution +on");
         await watching;
 
-        await ExpectAsync("plans --state succeeded", $"{id} +succeeded");
+        await ExpectAsync("plans --state succeeded", $"{id} +succeeded .* 6,570.00 +6,570.00");
+        await ExpectAsync($"plans show {id}", "Saving achieved +6,570.00 of the 6,570.00 a month promised");
         await ExpectAsync("audit moves --workload cart", "default/cart .* admin +second");
         await ExpectAsync("audit savings", "eu +1 +6,570.00 +6,570.00 +0.00");
         await ExpectAsync("audit --action plan.approved", "second +plan.approved");

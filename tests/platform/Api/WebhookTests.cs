@@ -50,6 +50,10 @@ public sealed class WebhookTests
         Assert.All(json, call => Assert.Equal((true, id), (call.IsSigned, (string?)JsonNode.Parse(call.Body)!["plan"]!["id"])));
         var slack = calls.Where(call => call.Hook == "slack").Select(call => (string)JsonNode.Parse(call.Body)!["text"]!).ToList();
         Assert.Contains("6,570.00 a month less, by 2 moves that free 2 nodes in eu", slack[0]);
+        Assert.Contains("up to 12 moves in all. After 3 failed moves", slack[0]);
+        Assert.Contains("Achieved: 6,570.00 of the 6,570.00 a month promised", slack[2]);
+        Assert.Equal([null, null, null, 9], json.Select(call => (double?)JsonNode.Parse(call.Body)!["plan"]!["achievedSaving"]));
+        Assert.Equal(12, (int)JsonNode.Parse(json[0].Body)!["plan"]!["summary"]!["moveLimit"]!);
         Assert.Contains("&lt;!channel&gt; &amp; co", slack[1]);
         await admin.UntilAsync("audit?action=webhook.failed", page => page["items"]!.AsArray().Count == 3);
     }

@@ -17,13 +17,14 @@ public sealed class ApplyTests : IAsyncLifetime
     [Fact]
     public async Task The_demo_succeeds_and_its_clusters_cost_what_the_plan_said_with_no_dip()
     {
-        var (exitCode, output, _) = await RunAsync(["demo", "--yes", "-o", "json"]);
+        var (exitCode, output, _) = await RunAsync(["demo", "--yes", "-o", "json", "--no-repair", "--max-failures", "1"]);
 
         var result = JsonNode.Parse(output)!;
         var (seen, planned) = (result["simulation"]!, result["plan"]!["cost"]!);
         Assert.Equal((0, "succeeded", 0), (exitCode, (string?)result["state"], (int)seen["dips"]!));
         Assert.True((double)seen["costAfter"]! < (double)seen["costBefore"]!);
         Assert.Equal((double)planned["after"]!, (double)seen["costAfter"]!, precision: 4);
+        Assert.Equal((null, 1), ((int?)result["summary"]!["moveLimit"], (int)result["failureLimit"]!));
     }
 
     [Fact]
@@ -32,8 +33,8 @@ public sealed class ApplyTests : IAsyncLifetime
         var (exitCode, output, error) = await RunAsync([.. Apply, "--all-contexts", "--settle", "0s", "--release", "us=delete"], input: "y\n");
 
         Assert.Equal(0, exitCode);
-        Assert.Matches("(?s)per month.*us/dear.*succeeded", output);
-        Assert.Matches(@"(?s)\[y/N\].*Slot 1 of 1", error);
+        Assert.Matches("(?s)per month.*us/dear.*succeeded.*5,840.00 of the 5,840.00 a month promised", output);
+        Assert.Matches(@"(?s)up to 13 moves in all\. After 3 failed moves, no more start\.\s+Carry out this plan\? \[y/N\].*of 3 pods moved", error);
         await _fleet.AssertCleanAsync("eu/dear");
     }
 

@@ -27,7 +27,17 @@ public sealed class PolicyFileTests
         Assert.Equal(("2024", "no", true, 40, "22:00"), (policy.Name, policy.Scope.Namespaces.Single(), policy.Suspended, policy.Triggers.LowUse!.Below, policy.Windows.Single().To));
     }
 
+    [Fact]
+    public void A_policy_can_turn_repair_off_and_stop_at_the_first_failure()
+    {
+        var policy = Assert.Single(PolicyFiles.Read(["-"], new StringReader("name: a\nplanning: {noRepair: yes, maxFailures: 0}")));
+
+        Assert.Equal((true, 0), (policy.Planning.NoRepair, policy.Planning.MaxFailures));
+    }
+
     [Theory]
+    [InlineData("name: a\nplanning:\n  maxFailures: -1", "3: planning.maxFailures must be 0 or more")]
+    [InlineData("name: a\nplanning:\n  maxFailures: 10%", "3: planning.maxFailures must be a number")]
     [InlineData("name: a\nlimits:\n  maxMovePerDay: 3", "3: limits.maxMovePerDay is unknown")]
     [InlineData("name: a\nlimits:\n  coolDown: 24", "3: limits.coolDown must be a duration")]
     [InlineData("name: a\nlimits: {coolDown: 2h, failureBackoff: 1h}", "2: limits.failureBackoff must be no shorter")]

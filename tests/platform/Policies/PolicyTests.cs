@@ -83,6 +83,23 @@ public sealed class PolicyTests
         Assert.Empty(rig.Platform.Fleet["eu"].Mutations);
     }
 
+    [Theory]
+    [InlineData(3, false, 3)]
+    [InlineData(50, false, 12)]
+    [InlineData(1, false, 12)]
+    [InlineData(3, true, null)]
+    public async Task Repairs_of_a_plan_that_nobody_is_asked_about_keep_to_the_automatic_limit(int automatic, bool noRepair, int? moveLimit)
+    {
+        await using var rig = await PolicyRig.StartAsync([Fleets.OneCluster()], $$"""
+            { {{Hourly}}, "approval": {"automatic": {"maxMoves": {{automatic}} } }, "planning": {"noRepair": {{(noRepair ? "true" : "false")}} } }
+            """);
+
+        var plan = await rig.PlanAsync((await rig.SearchAtAsync(1))["plan"]);
+
+        Assert.Equal((moveLimit, moveLimit), ((int?)plan["plan"]!["moveLimit"], (int?)plan["summary"]!["moveLimit"]));
+        Assert.Equal(automatic >= 2, plan["decision"] is not null);
+    }
+
     [Fact]
     public async Task Automatic_plans_keep_to_the_scope_the_daily_limit_and_the_cool_down()
     {

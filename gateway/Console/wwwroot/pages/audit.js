@@ -7,6 +7,11 @@ import { planLink } from '../parts/plan-words.js';
 import { button, empty, link, notice, pagedTable, pageHead, problem } from '../parts/widgets.js';
 
 const TEXT_FILTERS = [['actor', 'Actor'], ['action', 'Action', 'plan.approved'], ['cluster', 'Cluster'], ['namespace', 'Namespace'], ['workload', 'Workload'], ['plan', 'Plan', 'Its whole id']];
+// Offered as the action is typed. Any other can be typed in full.
+const ACTIONS = [
+  'plan.proposed', 'plan.approved', 'plan.succeeded', 'plan.failed', 'plan.abandoned', 'pod.moved', 'pod.evicted',
+  'move.failed', 'move.repaired', 'move.undone', 'node.waiting', 'node.released', 'node.taken-back', 'request.refused',
+];
 const TIME_FILTERS = [['from', 'From'], ['to', 'Before']];
 
 const COLUMNS = [
@@ -40,14 +45,17 @@ export default async function auditPage(signal) {
 function filterForm(filters) {
   const local = time => Number.isNaN(Date.parse(time)) ? '' : localTime(time).slice(0, 16);
   const inputs = [
-    ...TEXT_FILTERS.map(([name, label, placeholder]) => field(label, h('input', { name, placeholder, value: filters[name], autocapitalize: 'off', spellcheck: 'false' }))),
+    ...TEXT_FILTERS.map(([name, label, placeholder]) => field(label, h('input', {
+      name, placeholder, value: filters[name], list: name === 'action' && 'actions', autocapitalize: 'off', spellcheck: 'false',
+    }))),
     ...TIME_FILTERS.map(([name, label]) => field(label, h('input', { name, type: 'datetime-local', value: local(filters[name]) }))),
   ];
 
   // Times go into the address as UTC, so that a link means the same to every reader.
   const valueOf = input => input.type === 'datetime-local' && input.value ? new Date(input.value).toISOString() : input.value.trim();
   const apply = async () => go(`/audit${query(Object.fromEntries([...element.querySelectorAll('input')].map(input => [input.name, valueOf(input)])))}`);
-  const element = form(apply, null, h('div.fields', inputs), h('div.actions', h('button.primary', 'Filter'), query(filters) && link('/audit', 'Clear')));
+  const actions = h('datalist', { id: 'actions' }, ACTIONS.map(value => h('option', { value })));
+  const element = form(apply, null, h('div.fields', inputs), actions, h('div.actions', h('button.primary', 'Filter'), query(filters) && link('/audit', 'Clear')));
   return element;
 }
 

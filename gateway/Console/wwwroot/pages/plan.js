@@ -1,11 +1,11 @@
 import { api, post, send } from '../core/api.js';
 import { fill, h, live, save } from '../core/dom.js';
-import { count, fromNow, shortId, when } from '../core/format.js';
+import { count, fromNow, monthly, shortId, when } from '../core/format.js';
 import { go } from '../core/navigation.js';
 import { poll } from '../core/poll.js';
 import { session } from '../core/session.js';
 import { confirm } from '../parts/forms.js';
-import { gist, isActive, planBadge, policyAddress } from '../parts/plan-words.js';
+import { gist, isActive, limits, ofPromised, planBadge, policyAddress, wasApproved } from '../parts/plan-words.js';
 import { runView } from '../parts/run-view.js';
 import { tabs } from '../parts/shell.js';
 import { button, link, loading, notice } from '../parts/widgets.js';
@@ -34,7 +34,11 @@ export default async function planPage(signal, id, showsRun) {
     const brief = { ...plan, run: null };
     const touched = clusters.filter(cluster => plan.summary?.clusters.some(({ name }) => name === cluster.name));
     head.show(brief);
-    notices.show({ plan: brief, clusters: plan.state === 'proposed' || isActive(plan) ? touched : [] });
+    notices.show({
+      plan: brief,
+      clusters: plan.state === 'proposed' || isActive(plan) ? touched : [],
+      outcome: !showsRun && wasApproved(plan) && { failed: plan.run?.moves.filter(move => move.state === 'failed').length },
+    });
   }
 
   const isChanging = () => plan.state === 'solving' || isActive(plan) || plan.releases.some(release => release.state === 'released');
@@ -93,7 +97,7 @@ function decisions(plan, act) {
   }
   return [
     button('Reject', () => confirm({ title: 'Reject this plan?', text: 'Nothing moves, and the plan cannot be approved later.', verb: 'Reject the plan', danger: true }, comment => act('reject', { comment }))),
-    !barFromApproving(plan) && button('Approve', () => confirm({ title: 'Approve this plan?', text: `${gist(plan.summary)} ${next}`, verb: 'Approve the plan' }, approve), '.primary'),
+    !barFromApproving(plan) && button('Approve', () => confirm({ title: 'Approve this plan?', text: `${gist(plan.summary)} ${limits(plan)} ${next}`, verb: 'Approve the plan' }, approve), '.primary'),
   ];
 }
 
@@ -102,13 +106,20 @@ function steering(plan, act) {
   const ask = (label, action, text, danger) => button(label, () => confirm({ title: `${label} this run?`, text, verb: `${label} the run`, danger }, comment => act(action, { comment })), danger ? '.danger' : '');
   return [
     plan.paused
-      ? ask('Resume', 'resume', 'The rest of the plan is checked on the live fleet, and the next slot starts.')
-      : ask('Pause', 'pause', 'The slot in hand is finished first. The nodes stay cordoned until you resume or abort.'),
-    ask('Abort', 'abort', 'A slot that has not begun to commit is undone. Finished slots stay, emptied nodes are released, and the other cordons are removed.', true),
+      ? ask('Resume', 'resume', 'The rest of the plan is checked on the live fleet, and its moves go on.')
+      : ask('Pause', 'pause', 'The moves in flight finish, and no more start. The nodes stay cordoned until you resume or abort.'),
+    ask('Abort', 'abort', 'Moves that have not begun to commit are undone. Finished moves stay, emptied nodes are released, and the other cordons are removed.', true),
   ];
 }
 
-function drawNotices({ plan, clusters }) {
+/** The Plan tab draws what was promised, so it must also say what came of it. */
+function drawOutcome(plan, { failed }) {
+  const title = `Achieved${isActive(plan) ? ' so far' : ''}: ${monthly(plan.achievedSaving)} a month`;
+  const text = `${ofPromised(plan)}.${failed > 0 ? ` ${count(failed, 'move')} failed.` : ''}`;
+  return notice(failed > 0 ? 'warn' : 'plain', title, text, link(`/plans/${plan.id}/run`, 'See the run'));
+}
+
+function drawNotices({ plan, clusters, outcome }) {
   const [tone, title, usual] = ENDINGS[plan.state] ?? [];
   const decided = (verb, { actor, time, comment }, decisionTone) =>
     notice(decisionTone, `${verb} by ${actor}`, ['at ', when(time), comment && [': ', h('span.quote', comment)]]);
@@ -116,12 +127,13 @@ function drawNotices({ plan, clusters }) {
   const bar = session.can('decide') ? barFromApproving(plan) : 'Your role cannot approve it; ask an approver.';
   return [
     title && notice(tone, title, plan.reason ?? usual, plan.state !== 'empty' && session.can('request') && link('/plans/new', 'Ask for a new plan')),
+    outcome && drawOutcome(plan, outcome),
     clusters.filter(cluster => !cluster.fresh).map(cluster =>
       notice('bad', `The agent of ${cluster.name} is offline.`, 'The plan cannot go on there. Check that the agent is running and can reach the broker.')),
     clusters.filter(cluster => cluster.fresh && !cluster.movesAllowed).map(cluster =>
       notice('warn', `The agent of ${cluster.name} only observes.`, ['The plan cannot run until moves are switched on for it, with ', h('code', '--allow-moves'), ' or the agent’s setting.'])),
     plan.state === 'proposed' && plan.options.allowCollapse && notice('warn', 'Collapse is allowed.', 'A workload on several nodes or zones may end up on one.'),
-    plan.wait && notice('warn', 'No slot may start now.', plan.wait.reason),
+    plan.wait && notice('warn', 'No move may start now.', plan.wait.reason),
     plan.approvals.map(approval => decided('Approved', approval, 'plain')),
     plan.state === 'rejected' && plan.decision && decided('Rejected', plan.decision, 'warn'),
     plan.state === 'proposed' && (bar || plan.approvalsNeeded > 1) && notice('info', `It needs ${count(missing, plan.approvals.length > 0 ? 'more approval' : 'approval')}.`, bar),

@@ -3,7 +3,7 @@ import { h } from '../core/dom.js';
 import { monthly, some, when, whole } from '../core/format.js';
 import { poll } from '../core/poll.js';
 import { session } from '../core/session.js';
-import { planAddress, planBadge, planLink } from '../parts/plan-words.js';
+import { planAddress, planBadge, planLink, wasApproved } from '../parts/plan-words.js';
 import { tabs } from '../parts/shell.js';
 import { empty, link, pagedTable, pageHead } from '../parts/widgets.js';
 
@@ -13,6 +13,7 @@ const COLUMNS = [
   ['Plan', plan => planLink(plan.id, planAddress(plan))],
   ['State', planBadge],
   ['>Saving a month', plan => plan.summary && monthly(plan.summary.saving)],
+  ['>Achieved', plan => wasApproved(plan) && monthly(plan.achievedSaving)],
   ['>Nodes', plan => plan.summary && whole(plan.summary.released)],
   ['>Moves', plan => plan.summary && whole(plan.summary.moves)],
   ['>Restarts', plan => plan.summary && whole(plan.summary.restarts)],

@@ -42,11 +42,11 @@ function drawSwitch({ stopped, actor, time, comment }, refresh) {
   const ask = (label, action, question, kind) => button(label, () => confirm({ verb: label, ...question }, note => post(`/execution/${action}`, { comment: note }).finally(refresh)), kind);
   const control = stopped
     ? session.can('administer') && ask('Start execution', 'start', { title: 'Start execution again?', text: 'Approved plans go on at once, inside their windows.' }, '.primary')
-    : session.can('steer') && ask('Stop all execution', 'stop', { title: 'Stop all execution?', text: 'No further slot starts, in any cluster. Only an administrator can start execution again.', danger: true }, '.danger');
+    : session.can('steer') && ask('Stop all execution', 'stop', { title: 'Stop all execution?', text: 'No further move starts, in any cluster. Only an administrator can start execution again.', danger: true }, '.danger');
   return h('div.switch',
     h('div',
       h('div.title', h('h2', 'Stop switch'), stopped ? badge('Stopped', 'bad', 'paused') : badge('Plans may run', 'good', 'done')),
-      h('p.note', stopped ? 'No slot starts until an administrator starts execution again.' : 'One switch keeps every slot from starting, in every cluster.',
+      h('p.note', stopped ? 'No move starts until an administrator starts execution again.' : 'One switch keeps every move from starting, in every cluster.',
         actor && [` ${stopped ? 'Stopped' : 'Started'} by ${actor} at `, when(time), comment ? [': ', h('span.quote', comment)] : '.'])),
     control);
 }

@@ -59,13 +59,13 @@ const sections = (edit, exists, check) => [
       edit.text('triggers.lowUse.for', 'For at least', { placeholder: '10m' }),
     ])),
 
-  card('Windows', 'A slot starts only inside one. With none, at any time.', rows(edit, 'windows', 'window', check, path => [
+  card('Windows', 'A move starts only inside one. With none, at any time.', rows(edit, 'windows', 'window', check, path => [
     edit.list(`${path}.days`, 'Days', { placeholder: 'Every day', hint: 'Such as mon-fri, sun.' }),
     edit.text(`${path}.from`, 'Opens', { placeholder: '00:00' }),
     edit.text(`${path}.to`, 'Closes', { placeholder: '24:00' }),
   ])),
 
-  card('Freezes', 'No slot starts during one.', rows(edit, 'freezes', 'freeze', check, path => [
+  card('Freezes', 'No move starts during one.', rows(edit, 'freezes', 'freeze', check, path => [
     edit.text(`${path}.from`, 'First day', { hint: 'Such as 2027-12-20, or 2027-12-20T18:00.' }),
     edit.text(`${path}.to`, 'Last day'),
     edit.text(`${path}.reason`, 'Reason'),
@@ -74,7 +74,7 @@ const sections = (edit, exists, check) => [
   card('Approval', null,
     h('div.fields', edit.number('approval.approvers', 'People who must approve', { placeholder: '1' })),
     optional(edit, 'approval.automatic', 'Approve small triggered plans automatically', () => [
-      edit.number('approval.automatic.maxMoves', 'Up to this many moves'),
+      edit.number('approval.automatic.maxMoves', 'Up to this many moves', { hint: 'Repairs included.' }),
       edit.list('approval.automatic.namespaces', 'Only in these namespaces', { placeholder: 'All in scope' }),
       edit.check('approval.automatic.allowClusterChange', 'Even if pods change cluster'),
       edit.check('approval.automatic.allowRestarts', 'Even if pods are restarted'),

@@ -1,5 +1,5 @@
 import { h } from '../core/dom.js';
-import { capital, count, monthly, shortId, some } from '../core/format.js';
+import { capital, count, monthly, share, shortId, some } from '../core/format.js';
 import { badge } from './widgets.js';
 
 const STATES = {
@@ -16,6 +16,8 @@ const STATES = {
 };
 
 export const isActive = plan => plan.state === 'approved' || plan.state === 'running';
+
+export const wasApproved = plan => Boolean(plan.decision) && plan.state !== 'rejected';
 
 export function planBadge(plan) {
   if (plan.aborting) return badge('Aborting', 'warn', 'busy');
@@ -37,3 +39,17 @@ function restartWords({ restarts, downtime }) {
 
 export const gist = summary =>
   `It saves ${monthly(summary.saving)} a month by releasing ${count(summary.released, 'node')} with ${count(summary.moves, 'move')}, in ${some(summary.clusters.map(cluster => cluster.name))}.${restartWords(summary)}`;
+
+/** What an approval allows beyond the listed moves. */
+export function limits({ summary: { moveLimit }, failureLimit }) {
+  const repair = moveLimit == null
+    ? 'Repair is off, so the run may only shrink.'
+    : `Repairs may change pods and targets, up to ${count(moveLimit, 'move')} in all.`;
+  const failures = failureLimit === 0
+    ? 'The first failed move stops the run, and undoes those in flight.'
+    : `After ${count(failureLimit, 'failed move')}, no more start.`;
+  return `${repair} ${failures}`;
+}
+
+export const ofPromised = ({ achievedSaving, promisedSaving }) =>
+  `of ${monthly(promisedSaving)} promised (${share(achievedSaving, promisedSaving)})`;

@@ -8,6 +8,11 @@ export const planningFields = (edit, prefix, ...more) => h('div.fields',
   edit.number(`${prefix}timeLimitSeconds`, 'Search time, seconds', { placeholder: '10' }),
   edit.number(`${prefix}maxRestarts`, 'Most restarts', { placeholder: 'No limit' }),
   edit.number(`${prefix}restartWeight`, 'Weight of a restart', { placeholder: '10', hint: 'How many moves it counts as.' }),
+  edit.number(`${prefix}maxFailures`, 'Most failed moves', {
+    placeholder: 'A tenth, at least 3',
+    hint: 'Then no more start. With 0, the first also undoes those in flight.',
+  }),
   more,
+  edit.check(`${prefix}noRepair`, 'No repair', 'The run may only shrink: no move gets another pod or target.'),
   edit.check(`${prefix}allowRestarts`, 'Allow restarts', 'A pod that cannot surge may be evicted. It is down until its successor is Ready.'),
   edit.check(`${prefix}allowCollapse`, 'Allow collapse', 'A workload on several nodes or zones may end up on one.'));

@@ -11,7 +11,7 @@ const either = (phrases, otherwise) => phrases.filter(Boolean).join('; ') || oth
 export const windowBadge = window => window.open ? badge('Open', 'good', 'done') : badge('Closed', 'warn', 'paused');
 
 export function nextWindow(window) {
-  if (window.open) return window.closesAt ? `Slots may start until ${moment(window.closesAt)}.` : 'Slots may start at any time.';
+  if (window.open) return window.closesAt ? `Moves may start until ${moment(window.closesAt)}.` : 'Moves may start at any time.';
   return window.opensAt ? `It next opens at ${moment(window.opensAt)}.` : 'It never opens. Check its windows and freezes.';
 }
 
@@ -54,6 +54,8 @@ export const whatFacts = ({ policy: { scope, limits, planning } }) => [
     planning.maxRestarts != null && `At most ${count(planning.maxRestarts, 'restart')}`,
     planning.restartWeight != null && `A restart counts as ${planning.restartWeight} moves`,
     planning.allowCollapse && 'Collapse allowed',
+    planning.noRepair && 'No repair',
+    planning.maxFailures != null && `Stops at ${planning.maxFailures > 0 ? count(planning.maxFailures, 'failed move') : 'the first failed move'}`,
     `Solver ${planning.solver}, ${planning.timeLimitSeconds} s`,
   ])],
 ];

@@ -1,29 +1,22 @@
 import { h, live } from '../core/dom.js';
-import { count, monthly, some, sum, when, whole } from '../core/format.js';
-import { isActive } from './plan-words.js';
+import { count, monthly, some, when, whole } from '../core/format.js';
+import { isActive, ofPromised } from './plan-words.js';
 import { badge, card, empty, longTable, notice, stat } from './widgets.js';
 
+// What a run does with no move in flight. Any other phase is only that of the oldest move.
 const PHASES = {
   queued: 'Waiting to start',
   reviewing: 'Checking the rest of the plan on the live fleet',
-  paused: 'Resting between slots',
+  paused: 'Paused',
   cordoning: 'Cordoning the nodes to release',
-  surging: 'Starting new pods beside the old ones',
-  preparing: 'Checking that every new pod still serves',
-  committing: 'Handing over: the old pods are going',
-  confirming: 'Checking that the pods in other clusters still serve',
-  retiring: 'Removing the old pods of moves across clusters',
-  inspecting: 'Checking the old pods before undoing the slot',
-  rechecking: 'Checking the old pods once more',
-  evicting: 'Evicting a pod that cannot surge',
-  awaiting: 'Waiting for the evicted pod’s successor to be Ready',
-  undoing: 'Clearing away what is left of the slot',
+  releasing: 'Releasing empty nodes',
+  waiting: 'Waiting for an obstacle to pass',
   finishing: 'Releasing empty nodes and removing the other cordons',
 };
 
-// Name, tone, icon and part of the progress bar, in the order in which a long slot lists them: trouble first.
+// Name, tone, icon and part of the progress bar, in the order in which a long run lists them: trouble first.
 const MOVES = {
-  failed: ['Successor not Ready', 'bad', 'failed', 'lost'],
+  failed: ['Failed', 'bad', 'failed', 'lost'],
   undone: ['Undone', 'warn', 'failed', 'lost'],
   dropped: ['Dropped', 'warn', 'none', 'lost'],
   starting: ['Starting', 'info', 'busy', 'moving'],
@@ -37,6 +30,7 @@ const MOVES = {
 const NODES = {
   waiting: ['Waiting', 'plain', 'waiting'],
   cordoned: ['Cordoned', 'info', 'busy', 'It takes no new pods.'],
+  held: ['Held up', 'warn', 'waiting'],
   kept: ['Kept', 'warn', 'failed'],
   released: ['Released', 'good', 'done', 'Empty. The saving is real once it has left the cluster.'],
   lingering: ['Still there', 'warn', 'alert', 'Released long ago and still paid for. Check your autoscaler, or remove the node.'],
@@ -68,60 +62,69 @@ const MOVE_COLUMNS = [
   ['Move', progress => h('ul',
     h('li', `${place(progress.move.from)} → ${targetOf(progress)}`, progress.replacement && h('span.note', ` as ${progress.replacement}`)),
     progress.move.downtime && h('li.note', `${progress.move.workload} has no Ready pod meanwhile.`),
+    progress.repair && h('li.repair', h('strong', 'Repaired: '), progress.repair),
+    progress.retries > 0 && h('li.note', `Started again ${count(progress.retries, 'time')}.`),
     progress.reason && h('li.cause', progress.reason))],
 ];
 
 const NODE_COLUMNS = [
   ['Node', ({ node }) => place(node)],
   ['State', ({ state }) => stateBadge(NODES[state])],
-  ['Detail', ({ state, reason }) => (reason ?? NODES[state][3]) && h('ul', h('li', reason ?? NODES[state][3]))],
+  ['Detail', ({ state, reason = NODES[state][3], waitingSince }) =>
+    reason && h('ul', h('li', reason), state === 'held' && h('li.note', 'Since ', when(waitingSince)))],
 ];
 
-/** show(plan) brings it up to date. Each slot keeps its own table, so a long one stays unfolded while the run goes on. */
+/** Failed moves come first. A short list otherwise keeps its order, so that its rows do not jump. */
+function inOrder(moves) {
+  const states = Object.keys(MOVES);
+  const rank = move => moves.length > ROWS ? 2 * states.indexOf(move.state) + (move.repair ? 0 : 1) : Number(move.state !== 'failed');
+  return moves.toSorted((one, other) => rank(one) - rank(other));
+}
+
+function nodeState(progress, releases) {
+  const isPending = progress.state === 'waiting' || progress.state === 'cordoned';
+  if (isPending) return progress.waitingSince ? 'held' : progress.state;
+  return releases.get(place(progress.node)) ?? progress.state;
+}
+
+/** show(plan) brings it up to date. The tables last, so a long one stays unfolded while the run goes on. */
 export function runView() {
   const summary = live(h('section.card', { 'aria-label': 'Progress' }), drawSummary);
   const announcement = h('p.unseen', { role: 'status' });
-  const slotCards = h('div');
-  const slots = new Map();
-  const nodes = longTable(NODE_COLUMNS, ROWS);
-  const nodeCard = h('div.run-nodes', card('Nodes to release', null, nodes));
-
-  function slotView(number, restarts) {
-    if (!slots.has(number)) {
-      const view = { tally: h('span'), rows: longTable(MOVE_COLUMNS, ROWS) };
-      slots.set(number, view);
-      slotCards.append(h('div.run-slot', card(`Slot ${number}${restarts ? ', a restart' : ''}`, view.tally, view.rows)));
-    }
-    return slots.get(number);
-  }
+  const tally = h('span');
+  const moveRows = longTable(MOVE_COLUMNS, ROWS);
+  const moveCard = h('div.run-moves', card('Moves', tally, moveRows));
+  const nodeRows = longTable(NODE_COLUMNS, ROWS);
+  const nodeCard = h('div.run-nodes', card('Nodes to release', null, nodeRows));
 
   function show(plan) {
-    const { moves = [], nodes: progress = [] } = plan.run ?? {};
+    const { moves = [], nodes = [] } = plan.run ?? {};
     summary.show(plan);
     if (plan.run && announcement.textContent !== headline(plan)) announcement.textContent = headline(plan);
-    for (const [number, members] of Map.groupBy(moves, move => move.slot)) {
-      const byState = Object.keys(MOVES).map(state => members.filter(move => move.state === state)).filter(group => group.length > 0);
-      const view = slotView(number, members.some(isRestart));
-      view.tally.textContent = byState.map(group => `${stateOf(group[0])[0]}: ${whole(group.length)}`).join(' · ');
-      view.rows.show(members.length > ROWS ? byState.flat() : members);
-    }
+
+    const byState = Map.groupBy(moves, move => move.state);
+    tally.textContent = Object.entries(MOVES).filter(([state]) => byState.has(state))
+      .map(([state, [name]]) => `${name}: ${whole(byState.get(state).length)}`).join(' · ');
+    moveRows.show(inOrder(moves));
+    moveCard.hidden = moves.length === 0;
 
     const releases = new Map(plan.releases.map(release => [place(release), release.state]));
-    nodes.show(progress.map(node => ({ ...node, state: releases.get(place(node.node)) ?? node.state })));
-    nodeCard.hidden = progress.length === 0;
+    const rows = nodes.map(node => ({ ...node, state: nodeState(node, releases) }));
+    const isFine = ({ state }) => Number(state !== 'held' && state !== 'kept');
+    nodeRows.show(rows.length > ROWS ? rows.toSorted((one, other) => isFine(one) - isFine(other)) : rows);
+    nodeCard.hidden = nodes.length === 0;
   }
 
-  return Object.assign(h('div', announcement, summary, slotCards, nodeCard), { show });
+  return Object.assign(h('div', announcement, summary, moveCard, nodeCard), { show });
 }
 
 function headline(plan) {
-  const { phase, slot } = plan.run;
   if (!isActive(plan)) return plan.state === 'succeeded' ? 'The run has finished' : 'The run ended early';
-  return `${slot && phase !== 'finishing' ? `Slot ${slot} of ${plan.summary.slots}: ` : ''}${PHASES[phase] ?? phase}`;
+  return PHASES[plan.run.phase] ?? 'Moving pods';
 }
 
 function drawSummary(plan) {
-  const { run, summary } = plan;
+  const { run } = plan;
   if (!run) {
     const open = ['solving', 'proposed'].includes(plan.state) || isActive(plan);
     if (!open && plan.approvals.length >= plan.approvalsNeeded) return empty(h('h2', 'No progress is kept for this plan'), 'Its audit trail has whatever it did.');
@@ -130,8 +133,13 @@ function drawSummary(plan) {
 
   const parts = Map.groupBy(run.moves, move => MOVES[move.state][3]);
   const size = part => parts.get(part)?.length ?? 0;
-  const stayed = run.moves.filter(({ state }) => state === 'undone' || state === 'dropped').length;
-  const restarted = run.moves.filter(move => isRestart(move) && move.state === 'moved').length;
+  const others = [
+    [size('moving'), 'starting'],
+    [run.moves.filter(move => isRestart(move) && move.state === 'moved').length, 'by a restart'],
+    [run.moves.filter(move => move.repair).length, 'repaired'],
+    [run.moves.filter(move => move.state === 'failed').length, 'failed'],
+    [run.moves.filter(({ state }) => state === 'undone' || state === 'dropped').length, 'stayed'],
+  ].filter(([number]) => number > 0).map(([number, what]) => `; ${whole(number)} ${what}`).join('');
   const bar = ['done', 'moving', 'lost', 'waiting'].filter(size).map(part => {
     const piece = h(`span.${part}`);
     piece.style.flexGrow = size(part);
@@ -144,9 +152,9 @@ function drawSummary(plan) {
     isActive(plan) && run.obstacle && run.obstacle !== plan.wait?.reason && notice('warn', 'Held up.', run.obstacle),
     bar.length > 0 && h('div.progress', { 'aria-hidden': 'true' }, bar),
     h('dl.stats',
-      stat('Pods moved', whole(size('done')), `of ${whole(run.moves.length)}${restarted > 0 ? `; ${whole(restarted)} by a restart` : ''}${stayed > 0 ? `; ${count(stayed, 'pod')} stayed` : ''}`),
-      stat('Nodes released', whole(plan.releases.length), `of ${whole(run.nodes.length)}`),
-      stat('Released a month', monthly(sum(plan.releases, release => release.hourlyPrice)), `of ${monthly(summary.saving)} planned`),
+      stat('Pods moved', whole(size('done')), `of ${whole(run.moves.length)}${others}`),
+      stat('Nodes released', whole(plan.releases.filter(release => release.state !== 'returned').length), `of ${whole(run.nodes.length)}`),
+      stat('Achieved a month', monthly(plan.achievedSaving), ofPromised(plan)),
       stat('Realised a month', monthly(plan.realisedSaving), 'From nodes that have left', plan.realisedSaving > 0 ? '.gain' : '')),
   ];
 }

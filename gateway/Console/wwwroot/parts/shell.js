@@ -10,7 +10,7 @@ let watching = new AbortController();
 
 /** Shown on every page while the stop switch is on. */
 export const stopBanner = live(h('div', { role: 'status' }), execution =>
-  execution?.stopped && h('p.stopped', h('strong', 'All execution is stopped.'), ' No slot starts in any cluster. ', h('a', { href: '/policies' }, 'See the stop switch')));
+  execution?.stopped && h('p.stopped', h('strong', 'All execution is stopped.'), ' No move starts in any cluster. ', h('a', { href: '/policies' }, 'See the stop switch')));
 
 export const tabs = (label, items) => h('nav.tabs', { 'aria-label': label }, items.map(([href, text, current]) => h('a', { href, 'aria-current': current && 'page' }, text)));
 

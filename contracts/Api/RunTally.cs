@@ -1,0 +1,34 @@
+using Restow.Contracts.Plans;
+
+namespace Restow.Contracts.Api;
+
+/// <summary>A run counted as a whole, since moves of any slot may be in flight at once.</summary>
+internal sealed class RunTally(PlanResource plan, RunProgress run)
+{
+    public int Moved => run.Moves.Count(move => move.State == MoveState.Moved);
+
+    public int InFlight => run.Moves.Count(move => move.IsInFlight);
+
+    public int Dropped => run.Moves.Count(move => move.State == MoveState.Dropped);
+
+    public IReadOnlyList<MoveProgress> Failed { get; } = [.. run.Moves.Where(move => move.State == MoveState.Failed)];
+
+    public IReadOnlyList<MoveProgress> Repaired { get; } = [.. run.Moves.Where(move => move.Repair is not null)];
+
+    /// <summary>Less those that were taken back, as in <see cref="PlanResource.AchievedSaving"/>.</summary>
+    public int NodesReleased => plan.Releases.Count(release => release.State != ReleaseState.Returned);
+
+    public string Saving => RunWording.Saving(plan.AchievedSaving, plan.PromisedSaving ?? 0);
+
+    /// <summary>A sentence for each failed move, each node that stays and each that waits out an obstacle.</summary>
+    public IEnumerable<string> Setbacks() =>
+    [
+        .. Failed.Select(move => $"{move.Move.Namespace}/{move.Move.Pod} failed to move off {Name(move.Move.From)}: {move.Reason}"),
+        .. run.Nodes.Where(node => node.State == NodeState.Kept).Select(node => $"{Name(node.Node)} stays: {node.Reason}"),
+        .. run.Nodes.Where(node => node is { IsPending: true, WaitingSince: not null })
+            .Select(node => $"{Name(node.Node)} waits: {node.Reason}"),
+        .. plan.LostClusters.Select(cluster => $"{cluster} was declared lost, and keeps whatever marks the plan left there."),
+    ];
+
+    private static string Name(NodeRef node) => $"{node.Cluster}/{node.Node}";
+}

@@ -1,0 +1,24 @@
+using Restow.Contracts.Facts;
+using Restow.Contracts.Plans;
+
+namespace Restow.Contracts.Api;
+
+/// <summary>What the command line, the report, the audit log and the webhooks all say of a run.</summary>
+internal static class RunWording
+{
+    /// <summary>What an approval allows beyond the listed moves, in whole sentences.</summary>
+    public static string Limits(PlanSummary summary, PlanningOptions options) =>
+        $"{Repair(summary.MoveLimit)} {Failures(options.FailureLimit(summary.Moves))}";
+
+    public static string Repair(int? moveLimit) => moveLimit is { } limit
+        ? $"Repairs may change pods and targets, up to {Wording.Count(limit, "move")} in all."
+        : "Repair is off, so the run may only shrink.";
+
+    public static string Failures(int limit) => limit == 0
+        ? "The first failed move stops the run, and undoes those in flight."
+        : $"After {Wording.Count(limit, "failed move")}, no more start.";
+
+    /// <summary>"730.00 of the 1,460.00 a month promised (50.0%)".</summary>
+    public static string Saving(double achieved, double promised) =>
+        $"{Figures.Monthly(achieved)} of the {Figures.Monthly(promised)} a month promised ({Figures.Percent(achieved, promised)})";
+}
