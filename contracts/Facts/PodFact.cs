@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace Restow.Contracts.Facts;
 
 public sealed record PodFact : Fact
@@ -10,6 +12,13 @@ public sealed record PodFact : Fact
     public bool Ready { get; init; }
 
     public DateTimeOffset? StartedAt { get; init; }
+
+    /// <summary>The scheduler has tried, and found it no node.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool Unschedulable { get; init; }
+
+    /// <summary>For a terminating pod: when its grace period is over.</summary>
+    public DateTimeOffset? GraceEndsAt { get; init; }
 
     /// <summary>The pod as it runs, after admission and any resize in place.</summary>
     public required PodShape Shape { get; init; }

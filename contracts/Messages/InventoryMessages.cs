@@ -10,6 +10,9 @@ public sealed record InventoryChunk(string Cluster, Guid Epoch, int Index, int C
 
     public bool MovesAllowed { get; init; }
 
+    /// <summary>The agent knows <see cref="StepBatch"/>.</summary>
+    public bool TakesBatches { get; init; }
+
     /// <summary>On the first chunk only.</summary>
     public PriceFeed? Prices { get; init; }
 }

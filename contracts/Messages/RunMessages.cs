@@ -5,7 +5,7 @@ namespace Restow.Contracts.Messages;
 /// <summary>Makes a plan's saga look at its plan and its clock. The database says what has changed.</summary>
 public sealed record RunDue(Guid PlanId);
 
-/// <summary>Asks the planner what no longer holds on live state. It reads the run's progress from the database, as a large plan would make a large message.</summary>
+/// <summary>What an executor that runs whole slots asks in place of a <see cref="CohortRequest"/>.</summary>
 public sealed record ReviewRequest(Guid PlanId, int Step);
 
 /// <summary>It can only take away, so an approved plan never grows.</summary>

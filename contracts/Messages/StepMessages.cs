@@ -14,17 +14,29 @@ public sealed record StepCommand(Guid PlanId, int Step, StepKind Kind)
 
     public TimeSpan Settle { get; init; }
 
-    /// <summary>Another cluster takes part in the slot, and will act on this cluster's word.</summary>
+    /// <summary>Another cluster takes part in the cohort, and will act on this cluster's word.</summary>
     public bool SpansClusters { get; init; }
 
     /// <summary>For <see cref="StepKind.Retire"/>: after this the target's word is too old, and no replicas are lowered on it.</summary>
     public DateTimeOffset? ConfirmedUntil { get; init; }
 
-    /// <summary>For <see cref="StepKind.Retire"/>: how long the slot has been trying already.</summary>
+    /// <summary>For <see cref="StepKind.Retire"/>: how long the cohort has been trying already.</summary>
     public TimeSpan Waited { get; init; }
 
     /// <summary>For <see cref="StepKind.Inspect"/>: wait for no pod, since the undo follows on this answer.</summary>
     public bool AtOnce { get; init; }
+
+    /// <summary>For <see cref="StepKind.Commit"/>: the workload cannot do without the replacement, so any node will do.</summary>
+    public bool IsRescue { get; init; }
+
+    /// <summary>No node is released after this. Each repeat of the command renews it, so an agent that is cut off stops.</summary>
+    public DateTimeOffset? ReleaseUntil { get; init; }
+
+    /// <summary>Nodes whose release was ordered and is called off. The agent says which had been released by then.</summary>
+    public IReadOnlyList<string> Recalled { get; init; } = [];
+
+    /// <summary>For <see cref="StepKind.Cordon"/>: released nodes to uncordon, because a Pending pod needs them.</summary>
+    public IReadOnlyList<string> TakeBack { get; init; } = [];
 }
 
 public enum StepKind
@@ -50,7 +62,7 @@ public enum StepKind
     /// <summary>Before an undo: say which old pods cannot do without their replacement in another cluster.</summary>
     Inspect,
 
-    /// <summary>Remove the plan's uncommitted replacements.</summary>
+    /// <summary>Remove the plan's uncommitted replacements; in a batch, only those of its moves.</summary>
     Undo,
 
     /// <summary>Undo, release those of <see cref="StepCommand.Nodes"/> that are empty, and remove every other mark.</summary>
@@ -61,6 +73,9 @@ public enum StepKind
 
     /// <summary>If that pod has gone, wait until its successor is Ready and settled.</summary>
     Await,
+
+    /// <summary>Release those of <see cref="StepCommand.Nodes"/> that are empty. Only in a <see cref="StepBatch"/>.</summary>
+    Release,
 }
 
 /// <param name="Id">The move's place in its plan.</param>
@@ -92,7 +107,23 @@ public enum StepStatus
     Failed,
 }
 
-public sealed record MoveReport(int Id, MoveOutcome Outcome, string? Reason = null, Successor? Successor = null);
+public sealed record MoveReport(int Id, MoveOutcome Outcome, string? Reason = null, Successor? Successor = null)
+{
+    /// <summary>For <see cref="MoveOutcome.Stayed"/>: what stood in the way.</summary>
+    public Setback Setback { get; init; }
+}
+
+public enum Setback
+{
+    /// <summary>Something that may pass, such as a rollout.</summary>
+    Passing,
+
+    /// <summary>Another target may do.</summary>
+    Target,
+
+    /// <summary>No pod of the workload can be replaced.</summary>
+    Workload,
+}
 
 /// <param name="Node">Null while the scheduler has found it none.</param>
 public sealed record Successor(string Pod, string? Node);
@@ -114,11 +145,18 @@ public enum MoveOutcome
     /// <summary>The pod of a restart has gone, or is stopping.</summary>
     Evicted,
 
-    /// <summary>Its successor has not turned Ready.</summary>
+    /// <summary>Its successor has not turned Ready. In a batch, also a replacement that was refused or has not.</summary>
     Failed,
+
+    /// <summary>The replacement is Ready, and has yet to settle. Only in a batch.</summary>
+    Started,
 }
 
-public sealed record NodeReport(string Node, NodeOutcome Outcome, string? Reason = null, string? Uid = null);
+public sealed record NodeReport(string Node, NodeOutcome Outcome, string? Reason = null, string? Uid = null)
+{
+    /// <summary>It was released with nothing but the plan's own cordon, which can still be undone.</summary>
+    public bool Reversible { get; init; }
+}
 
 public enum NodeOutcome
 {
@@ -129,4 +167,10 @@ public enum NodeOutcome
     Released,
     Kept,
     Gone,
+
+    /// <summary>It was not released this time, and stays cordoned. Only in a batch.</summary>
+    NotYet,
+
+    /// <summary>It had been released, and is uncordoned again. Only in a batch.</summary>
+    TakenBack,
 }

@@ -26,6 +26,10 @@ internal abstract class RestowDb : DbContext
 
     public DbSet<RunRecord> Runs => Set<RunRecord>();
 
+    public DbSet<RunMoveRecord> RunMoves => Set<RunMoveRecord>();
+
+    public DbSet<RunNodeRecord> RunNodes => Set<RunNodeRecord>();
+
     public DbSet<AuditEntry> Audit => Set<AuditEntry>();
 
     public DbSet<OutboxMessage> Outbox => Set<OutboxMessage>();
@@ -77,6 +81,8 @@ internal abstract class RestowDb : DbContext
             AsJson(plan.Property(record => record.Clusters));
             AsJson(plan.Property(record => record.Decision));
             AsJson(plan.Property(record => record.Progress));
+            AsJson(plan.Property(record => record.LostClusters));
+            plan.Property(record => record.LostClusters).HasDefaultValueSql("'[]'");
         });
         modelBuilder.Entity<ReleaseRecord>().HasIndex(release => release.State);
         modelBuilder.Entity<RunRecord>(run =>
@@ -86,6 +92,17 @@ internal abstract class RestowDb : DbContext
             run.HasOne<PlanRecord>().WithOne().HasForeignKey<RunRecord>(record => record.CorrelationId);
             run.HasIndex(record => record.DueAt);
             AsJson(run.Property(record => record.HeldClusters));
+            AsJson(run.Property(record => record.Progress));
+        });
+        modelBuilder.Entity<RunMoveRecord>(move =>
+        {
+            move.HasKey(row => new { row.PlanId, row.Id });
+            AsJson(move.Property(row => row.Progress));
+        });
+        modelBuilder.Entity<RunNodeRecord>(node =>
+        {
+            node.HasKey(row => new { row.PlanId, row.Id });
+            AsJson(node.Property(row => row.Progress));
         });
         modelBuilder.Entity<AuditEntry>(audit =>
         {

@@ -27,6 +27,7 @@ internal static class AgentSetup
                 });
 
             Route<StepCommand>((agent, command) => agent.Steps.Take(command));
+            Route<StepBatch>((agent, batch) => agent.Steps.Take(batch));
             Route<KeepAlive>((agent, message) => agent.Steps.Take(message));
             Route<SnapshotRequest>((agent, request) => agent.Reporter.Take(request));
         })

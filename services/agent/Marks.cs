@@ -6,8 +6,8 @@ namespace Restow.Agent;
 /// <summary>What an agent writes on a cluster's objects, so that it or another can find the work again.</summary>
 internal static class Marks
 {
-    /// <summary>A label with the plan's id, on each pod and Deployment that carries any other mark.</summary>
-    public const string Plan = RestowAnnotations.Prefix + "plan";
+    /// <inheritdoc cref="PlanMarks.Plan"/>
+    public const string Plan = PlanMarks.Plan;
 
     /// <summary>On a replacement: its Deployment.</summary>
     public const string Workload = RestowAnnotations.Prefix + "workload";

@@ -1,3 +1,4 @@
+using System.ComponentModel.DataAnnotations;
 using Restow.Hosting.Settings;
 
 namespace Restow.Executor;
@@ -12,11 +13,15 @@ internal sealed record ExecutorSettings
     [Duration(AllowZero = true)]
     public TimeSpan Settle { get; init; } = TimeSpan.FromSeconds(5);
 
+    /// <summary>How many replacements start before any has turned Ready.</summary>
+    [Range(1, 10_000, ErrorMessage = "must be from 1 to 10000")]
+    public int FirstWave { get; init; } = 10;
+
     /// <summary>How often an unanswered step is sent again.</summary>
     [Duration]
     public TimeSpan AskInterval { get; init; } = TimeSpan.FromSeconds(3);
 
-    /// <summary>How long a source cluster may act on its target's word that a pod serves there. Clocks must agree to well within it.</summary>
+    /// <summary>How long a source cluster may act on its target's word that a pod serves there, or an agent on an order to release a node. Clocks must agree to well within it.</summary>
     [Duration]
     public TimeSpan ConfirmedFor { get; init; } = TimeSpan.FromSeconds(15);
 

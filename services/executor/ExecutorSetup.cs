@@ -1,7 +1,7 @@
 using MassTransit;
 using MassTransit.Saga;
 using Microsoft.Extensions.DependencyInjection;
-using Restow.Executor.Runs;
+using Restow.Executor.Sagas;
 using Restow.Hosting.Bus;
 using Restow.Store;
 using Restow.Store.Runs;
@@ -14,6 +14,6 @@ internal static class ExecutorSetup
         .AddSingleton(settings)
         .AddHostedService<RunClock>()
         .AddSingleton(provider => new BusEndpoint(Queues.Executor, endpoint => endpoint.StateMachineSaga(
-            new RunSaga(settings),
+            new RunSaga(ActivatorUtilities.CreateInstance<RunKeeper>(provider)),
             new SagaRepository<RunRecord>(new RunRepository(provider.GetRequiredService<Database>())))));
 }

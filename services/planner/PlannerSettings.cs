@@ -37,9 +37,13 @@ internal sealed record PlannerSettings : IValidatableObject
     [Range(1, 36_500, ErrorMessage = "must be from 1 to 36500")]
     public int KeepPlansDays { get; init; } = 90;
 
-    /// <summary>In one cluster. A larger slot runs in batches, which keeps each command well below 1 MB.</summary>
+    /// <summary>In flight in one cluster, which keeps each message to its agent below 1 MB.</summary>
     [Range(1, 2_000, ErrorMessage = "must be from 1 to 2000")]
     public int MaxMovesAtOnce { get; init; } = 1_000;
+
+    /// <summary>How long a run waits for an obstacle to pass, such as a rollout, before it keeps the node.</summary>
+    [Duration]
+    public TimeSpan ObstacleTimeout { get; init; } = TimeSpan.FromMinutes(5);
 
     public bool AllowSelfApproval { get; init; }
 

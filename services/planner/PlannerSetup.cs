@@ -28,7 +28,9 @@ internal static class PlannerSetup
         .AddSingleton(new FleetTables(settings))
         .AddSingleton<FleetView>()
         .AddSingleton<InventoryLag>()
+        .AddSingleton<LiveFleet>()
         .AddSingleton<PlanReviewer>()
+        .AddSingleton<SlotReviewer>()
         .AddSingleton<PlanSearch>()
         .AddSingleton<PlanSolver>()
         .AddSingleton<PlanDesk>()
@@ -87,6 +89,9 @@ internal static class PlannerSetup
     { IsSubscription = true };
 
     private static BusEndpoint ReviewEndpoint(IServiceProvider provider) => new(Queues.Reviews, endpoint =>
-        endpoint.Handler<ReviewRequest>(context => provider.GetRequiredService<PlanReviewer>().ReviewAsync(context.Message, context.CancellationToken)))
+    {
+        endpoint.Handler<CohortRequest>(context => provider.GetRequiredService<PlanReviewer>().ReviewAsync(context.Message, context.CancellationToken));
+        endpoint.Handler<ReviewRequest>(context => provider.GetRequiredService<SlotReviewer>().ReviewAsync(context.Message, context.CancellationToken));
+    })
     { Concurrency = 16 };
 }

@@ -14,58 +14,68 @@ internal sealed class LiveReview
     private readonly RuleBook _book;
     private readonly Timeline _timeline;
     private readonly HashSet<NodeRef> _release;
+    private readonly IReadOnlyCollection<NodeRef> _waiting;
     private readonly List<DroppedNode> _dropped = [];
     private readonly HashSet<Pod> _redirected = [];
+    private readonly HashSet<Move> _refused;
 
-    private LiveReview(RuleBook book, Timeline timeline, IEnumerable<NodeRef> release)
+    /// <param name="restartsLeft">How many more pods may restart.</param>
+    /// <param name="waiting">Nodes that the steps need not empty, since the run waits for what holds them to pass.</param>
+    public LiveReview(RuleBook book, PlanSteps remaining, int restartsLeft, IReadOnlyCollection<NodeRef> waiting)
     {
-        _book = book;
-        _timeline = timeline;
-        _release = [.. release];
+        (_book, _release, _waiting) = (book, [.. remaining.Release], waiting);
+        (_timeline, var refused) = Verifier.Replay(book, remaining);
+
+        var slotOf = remaining.Slots.Index().SelectMany(slot => slot.Item.Moves, (slot, move) => (move, slot.Index)).ToLookup(each => each.move, each => each.Index + 1);
+        refused.RemoveAll(each => book.Fleet.Find(each.Move) is { CanMove: true } pod && !_timeline.Moves(pod) && Verifier.LabelFault(each.Move, pod) is null
+            && TryRedirect(pod, slotOf[each.Move].First()));
+        _refused = new(refused.Select(each => each.Move), ReferenceEqualityComparer.Instance);
+
+        // A pod that has gone by itself, or is going, needs no move and keeps no node.
+        foreach (var (move, fault) in refused.Where(each => book.Fleet.Find(each.Move) is { HoldsNode: true } pod && !_timeline.Moves(pod)))
+        {
+            Drop(move.From, fault);
+        }
+
+        Mend();
+        if (DropBeyond(restartsLeft))
+        {
+            Mend();
+        }
+
+        if (_dropped.Count > 0)
+        {
+            GiveUpNeedlessMoves();
+        }
     }
 
+    /// <summary>The moves that hold.</summary>
+    public Timeline Timeline => _timeline;
+
+    public IReadOnlyList<DroppedNode> Dropped => _dropped;
+
+    /// <summary>For a run that takes whole slots.</summary>
     /// <param name="mostAtOnce">How many moves of one cluster the next batch may have.</param>
-    /// <param name="restartsLeft">How many more pods may restart.</param>
     public static ReviewedSteps Review(FleetFacts live, PlanSteps remaining, PlanningOptions options, Guid planId, int mostAtOnce = int.MaxValue, int restartsLeft = int.MaxValue)
     {
         var book = new RuleBook(live, options, planId);
-        var (timeline, refused) = Verifier.Replay(book, remaining);
-        var review = new LiveReview(book, timeline, remaining.Release);
-
-        var slotOf = remaining.Slots.Index().SelectMany(slot => slot.Item.Moves, (slot, move) => (move, slot.Index)).ToLookup(each => each.move, each => each.Index + 1);
-        refused.RemoveAll(each => book.Fleet.Find(each.Move) is { CanMove: true } pod && !timeline.Moves(pod) && Verifier.LabelFault(each.Move, pod) is null
-            && review.TryRedirect(pod, slotOf[each.Move].First()));
-
-        // A pod that has gone by itself, or is going, needs no move and keeps no node.
-        foreach (var (move, fault) in refused.Where(each => book.Fleet.Find(each.Move) is { HoldsNode: true } pod && !timeline.Moves(pod)))
-        {
-            review.Drop(move.From, fault);
-        }
-
-        review.Mend();
-        if (review.DropBeyond(restartsLeft))
-        {
-            review.Mend();
-        }
-
-        if (review._dropped.Count > 0)
-        {
-            review.GiveUpNeedlessMoves();
-        }
-
-        var gone = refused.Select(each => each.Move).ToHashSet(ReferenceEqualityComparer.Instance);
-        var slots = remaining.Slots.Select(slot => new Slot([.. slot.Moves.Where(move => !gone.Contains(move) && timeline.Moves(book.Fleet.Find(move)!))]))
-            .Where(slot => slot.Moves.Count > 0).ToList();
+        var review = new LiveReview(book, remaining, restartsLeft, waiting: []);
+        var slots = remaining.Slots.Select(slot => new Slot([.. slot.Moves.Where(review.Holds)])).Where(slot => slot.Moves.Count > 0).ToList();
         var next = slots.Take(1).SelectMany(slot => slot.Moves).Select(move => (Move: move, Pod: book.Fleet.Find(move)!)).ToList();
-        var batch = SlotBatches.First(book, timeline, next.ConvertAll(each => each.Pod), mostAtOnce);
+        var batch = SlotBatches.First(book, review.Timeline, next.ConvertAll(each => each.Pod), mostAtOnce);
         return new(new PlanSteps(slots, [.. remaining.Release.Where(review._release.Contains)]), review._dropped)
         {
             Next = [.. next.Where(each => batch.Contains(each.Pod)).Select(each => each.Move)],
-            Restart = next is [{ Pod: { Restarts: true } first }]
-                ? new(first.Controller!.Key.Kind, first.Fact.Uid, timeline.TargetOf(first).Name, [.. first.Siblings.Select(sibling => sibling.Name)])
-                : null,
+            Restart = next is [{ Pod: { Restarts: true } first }] ? review.BriefOf(first) : null,
         };
     }
+
+    public bool Holds(Move move) => !_refused.Contains(move) && _timeline.Moves(_book.Fleet.Find(move)!);
+
+    public RestartBrief BriefOf(Pod pod) =>
+        new(pod.Controller!.Key.Kind, pod.Fact.Uid, _timeline.TargetOf(pod).Name, [.. pod.Siblings.Select(sibling => sibling.Name)]);
+
+    public bool GiveUpNeedlessMoves() => new NeedlessMoves(_book, _timeline, _release).GiveUp();
 
     private void Drop(NodeRef node, Fault cause)
     {
@@ -81,7 +91,10 @@ internal sealed class LiveReview
     {
         foreach (var (node, fault) in Verifier.ReleaseFaults(_book, _timeline, [.. _release]))
         {
-            Drop(node, fault);
+            if (fault.Code != "NotEmpty" || !_waiting.Contains(node))
+            {
+                Drop(node, fault);
+            }
         }
 
         while (FindingsWithoutNeedlessRestarts() is { Count: > 0 } findings)
@@ -153,49 +166,5 @@ internal sealed class LiveReview
 
         _timeline.Set(pod.Index, target, ownSlot);
         return false;
-    }
-
-    /// <summary>Gives up each move that empties no released node, unless one that does needs its room or its company.</summary>
-    private bool GiveUpNeedlessMoves()
-    {
-        var arrivals = _timeline.Movers.ToLookup(_timeline.TargetOf);
-        var spare = _timeline.Movers.Where(pod => !EmptiesNode(pod)).OrderByDescending(_timeline.SlotOf).ToList();
-        var count = spare.Count;
-        while (spare.RemoveAll(pod => !_timeline.Moves(pod) || TryGiveUp(pod, arrivals)) > 0)
-        {
-            // Giving up one move can make an earlier one needless.
-        }
-
-        return spare.Count < count;
-    }
-
-    /// <summary>Leaves the pod where it is, and with it the spare moves that make sense only together with its own.</summary>
-    private bool TryGiveUp(Pod first, ILookup<Node, Pod> arrivals)
-    {
-        List<(Pod Pod, Node Target, int Slot)> undone = [];
-        for (var next = first; next is not null;)
-        {
-            undone.Add((next, _timeline.TargetOf(next), _timeline.SlotOf(next)));
-            _timeline.Stay(next);
-            var causes = undone.Select(each => Obstacle(each.Pod, arrivals)).FirstOrDefault(obstacle => obstacle is not null);
-            if (causes is null)
-            {
-                return true;
-            }
-
-            next = causes.FirstOrDefault(pod => !EmptiesNode(pod));
-        }
-
-        undone.ForEach(each => _timeline.Move(each.Pod, each.Target, each.Slot));
-        return false;
-    }
-
-    /// <summary>The moves that do not hold while the pod stays; null if all do.</summary>
-    private IEnumerable<Pod>? Obstacle(Pod pod, ILookup<Node, Pod> arrivals)
-    {
-        var incoming = arrivals[pod.Home].Where(_timeline.Moves);
-        return Room.FirstShortage(_timeline, pod.Home, incoming, _book.Options.Headroom) is not null ? incoming
-            : _book.FirstBreach(_timeline, pod.Index) is var (rule, breach) ? rule.Causes(_timeline, breach)
-            : null;
     }
 }

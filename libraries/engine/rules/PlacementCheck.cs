@@ -24,19 +24,27 @@ internal static class PlacementCheck
         var timeline = new Timeline(fleet);
         var arrivals = fleet.Pods.Where(pod => keys.Contains(pod.Fact.Key)).Select(pod => AsArrival(pod, timeline, restarts)).ToList();
         var index = new LabelIndex(cluster);
-        var rules = ExclusionRule.OfHostPorts(cluster).Concat(ExclusionRule.OfAntiAffinity(cluster, index)).Concat(AttachRule.Of(cluster))
-            .Concat(restarts ? SpreadRule.Of(cluster, index).Where(rule => arrivals.Exists(((SpreadRule)rule).Carriers.Contains)) : []);
+        var rules = RulesOf(cluster, index, scheduled: restarts ? arrivals : []);
         return
         [
             .. candidates.Where(pod => cluster.FindNode(pod.NodeName ?? "") is null)
                 .Select(pod => new Fault("UnknownNode", $"{pod.Namespace}/{pod.Name} cannot go to {pod.NodeName}, which is not in {live.Name}")),
-            .. arrivals.Select(arrival => (restarts ? Withdrawal(arrival.Pod, now) : null) ?? OwnFault(arrival) ?? AffinityFault(arrival, index)).OfType<Fault>(),
+            .. arrivals.Select(arrival => (restarts ? Withdrawal(arrival.Pod, now) : null) ?? OwnFault(arrival) ?? AffinityFault(arrival, arrival.Pod.Home, index)).OfType<Fault>(),
             .. Verifier.RoomFindings(timeline, headroom: 0).Concat(Verifier.RuleFindings(timeline, rules)).Select(finding => finding.Fault),
         ];
     }
 
+    /// <param name="scheduled">The arrivals that the scheduler places, which it also holds to their spread constraints.</param>
+    public static IEnumerable<Rule> RulesOf(Cluster cluster, LabelIndex index, List<PodCopy> scheduled) =>
+    [
+        .. ExclusionRule.OfHostPorts(cluster),
+        .. ExclusionRule.OfAntiAffinity(cluster, index),
+        .. AttachRule.Of(cluster),
+        .. scheduled.Count == 0 ? [] : SpreadRule.Of(cluster, index).Where(rule => scheduled.Exists(((SpreadRule)rule).Carriers.Contains)),
+    ];
+
     /// <summary>Turns a pod that was read as running into one that starts in the first slot and replaces nothing.</summary>
-    private static PodCopy AsArrival(Pod pod, Timeline timeline, bool restarts)
+    public static PodCopy AsArrival(Pod pod, Timeline timeline, bool restarts)
     {
         var (cluster, shape) = (pod.Home.Cluster, pod.Fact.Shape);
         var arrival = new PodCopy(pod, cluster, pod.Fact.Labels, shape, pod.Running.Size) { Filter = Replacements.FilterOf(cluster, pod.Namespace, [shape], shape.Os) };
@@ -59,10 +67,9 @@ internal static class PlacementCheck
     }
 
     /// <summary>A pod that matches its own terms passes: which of the pods that it could join are about to go is for the verifier to judge.</summary>
-    private static Fault? AffinityFault(PodCopy arrival, LabelIndex index)
+    public static Fault? AffinityFault(PodCopy arrival, Node node, LabelIndex index)
     {
         var terms = AffinityRule.TermsOf(arrival);
-        var node = arrival.Pod.Home;
         var unmet = Array.Find(terms, term => !node.Labels.TryGetValue(term.TopologyKey, out var domain) || !index.Candidates(term.Selector).Any(anchor =>
             !anchor.Pod.Fact.Deleting && anchor.Pod.Home.Labels.GetValueOrDefault(term.TopologyKey) == domain && AffinityRule.MatchesAll(terms, anchor)));
         return unmet is null ? null : new("PodAffinity", $"{arrival.Pod} on {node} would have none of the pods that it requires in the same {unmet.TopologyKey}");

@@ -15,13 +15,14 @@ internal sealed class RuleBook
     private readonly Fault?[] _holds;
 
     /// <param name="runningPlan">The plan whose own cordons do not count against it.</param>
-    public RuleBook(FleetFacts facts, PlanningOptions options, Guid? runningPlan = null)
+    /// <param name="isPatient">What may pass, such as a rollout, pins no pod.</param>
+    public RuleBook(FleetFacts facts, PlanningOptions options, Guid? runningPlan = null, bool isPatient = false)
     {
         Options = options;
         Fleet = new Fleet(facts, runningPlan);
         Workloads = new Workloads(Fleet);
         _holds = [.. Fleet.Nodes.Select(node => NodeHolds.Of(node, Fleet.Now))];
-        var pins = new Pins(Fleet, Workloads, options);
+        var pins = new Pins(Fleet, Workloads, options, isPatient);
         _replacements = new Replacements(Fleet, pins);
         foreach (var pod in Fleet.Pods)
         {

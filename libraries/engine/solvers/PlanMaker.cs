@@ -71,6 +71,7 @@ internal static class PlanMaker
             RestartWeight = solution.Restarts > 0 ? problem.RestartWeight : null,
         };
 
+        SiblingTargets.KeepInZone(problem.Book, solution.Timeline);
         var steps = solution.ToSteps();
         if (Verifier.Check(problem.Book, steps) is [var first, ..])
         {

@@ -30,7 +30,11 @@ internal sealed partial class SenderCheck(string hubAccount, ILogger<SenderCheck
         : context.TryGetMessage<InventoryDelta>(out var delta) ? delta.Message.Cluster
         : context.TryGetMessage<InventoryChunk>(out var chunk) ? chunk.Message.Cluster
         : context.TryGetMessage<StepReport>(out var report) ? report.Message.Cluster
+        : context.TryGetMessage<StepBatchReport>(out var batch) ? ClusterOf(batch.Message)
         : null;
+
+    private static string? ClusterOf(StepBatchReport batch) =>
+        batch.Reports?.All(report => report?.Cluster == batch.Cluster) == true ? batch.Cluster : null;
 
     [LoggerMessage(LogLevel.Warning, "Dropped a message from the broker account {Account}: it is not the hub's, and the message is no report on that account's cluster.")]
     private static partial void LogDropped(ILogger log, string account);

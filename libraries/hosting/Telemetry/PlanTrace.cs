@@ -25,6 +25,10 @@ internal static class PlanTrace
         StepReport report => Start(report.PlanId, $"report {report.Status}"),
         ReviewRequest request => Start(request.PlanId, "order Review"),
         ReviewReport report => Start(report.PlanId, "report Review"),
+        StepBatch { Steps: [var oldest, ..] } batch => Start(batch.PlanId, $"order {oldest.Kind}"),
+        StepBatchReport { Reports: [var oldest, ..] } batch => Start(batch.PlanId, $"report {oldest.Status}"),
+        CohortRequest request => Start(request.PlanId, "order Review"),
+        CohortReview review => Start(review.PlanId, "report Review"),
         _ => null,
     };
 }

@@ -60,7 +60,7 @@ internal sealed class FactMapper
     private Fact Body(string kind, string name, Field metadata, Field spec, Field status) => kind switch
     {
         "Node" => Node(name, spec, status),
-        "Pod" => Pod(name, spec, status),
+        "Pod" => Pod(name, metadata, spec, status),
         "Deployment" => Deployment(name, metadata, spec, status),
         "ReplicaSet" => ReplicaSet(name, metadata, spec),
         "StatefulSet" => StatefulSet(name, metadata, spec, status),
@@ -91,13 +91,16 @@ internal sealed class FactMapper
         };
     }
 
-    private PodFact Pod(string name, Field spec, Field status) => new()
+    private PodFact Pod(string name, Field metadata, Field spec, Field status) => new()
     {
         Name = name,
         NodeName = _shared.OptionalText(spec["nodeName"u8]),
         Phase = _shared.Text(status["phase"u8], "Pending"),
         Ready = Conditions.IsReady(status),
         StartedAt = status["startTime"u8].Time(),
+        Unschedulable = spec["nodeName"u8].NonEmptyText() is null
+            && Conditions.Find(status, "PodScheduled")["reason"u8].Text() == "Unschedulable",
+        GraceEndsAt = metadata["deletionTimestamp"u8].Time(),
         Shape = _shapes.OfPod(name, spec, status),
     };
 

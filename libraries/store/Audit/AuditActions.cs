@@ -14,6 +14,10 @@ internal static class AuditActions
     public const string RestartFailed = "restart.failed";
     public const string WorkloadRaised = "workload.raised";
     public const string MoveUndone = "move.undone";
+    public const string MoveDropped = "move.dropped";
+    public const string MoveFailed = "move.failed";
+    public const string MoveRefused = "move.refused";
+    public const string MoveRepaired = "move.repaired";
     public const string Refused = "request.refused";
 
     /// <summary>Each move that took a pod off its node has one entry of these.</summary>

@@ -47,6 +47,10 @@ internal sealed class PlanRecord
 
     public RunWish Wish { get; private set; }
 
+    /// <summary>Those that an admin has declared lost.</summary>
+    public IReadOnlyList<string> LostClusters { get; private set; } = [];
+
+    /// <summary>Of a run that has ended. Until then, see <see cref="Runs.RunRows"/>.</summary>
     public RunProgress? Progress { get; set; }
 
     public string? Reason { get; private set; }
@@ -56,7 +60,7 @@ internal sealed class PlanRecord
     public bool IsUnderWay => State is PlanState.Approved or PlanState.Running;
 
     /// <summary>Reads the plans without their large members, which a list has no use for.</summary>
-    public static IQueryable<PlanRecord> WithoutBodies(IQueryable<PlanRecord> plans, bool keepProgress) => plans.Select(plan => new PlanRecord
+    public static IQueryable<PlanRecord> WithoutBodies(IQueryable<PlanRecord> plans, bool keepProgress, bool keepReleases = true) => plans.Select(plan => new PlanRecord
     {
         Id = plan.Id,
         RequestedBy = plan.RequestedBy,
@@ -75,7 +79,8 @@ internal sealed class PlanRecord
         Wish = plan.Wish,
         Progress = keepProgress ? plan.Progress : null,
         Reason = plan.Reason,
-        Releases = plan.Releases.ToList(),
+        LostClusters = plan.LostClusters,
+        Releases = plan.Releases.Where(_ => keepReleases).ToList(),
     });
 
     public void Propose(Plan plan, IReadOnlyList<string> clusters)
@@ -110,6 +115,8 @@ internal sealed class PlanRecord
         return true;
     }
 
+    public void Abandon(string cluster) => LostClusters = [.. LostClusters, cluster];
+
     public void Start() => Become(PlanState.Running, allowed: State == PlanState.Approved);
 
     public void End(PlanState outcome, string? reason)
@@ -134,6 +141,7 @@ internal sealed class PlanRecord
         Reason = Reason,
         Decision = Decision,
         Run = Progress,
+        LostClusters = LostClusters,
         Releases = [.. Releases.OrderBy(release => release.Id).Select(release => release.ToResource())],
     };
 

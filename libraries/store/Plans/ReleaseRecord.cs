@@ -7,7 +7,7 @@ internal sealed class ReleaseRecord
 {
     public long Id { get; private set; }
 
-    public Guid PlanId { get; private set; }
+    public Guid PlanId { get; init; }
 
     public required string Cluster { get; init; }
 

@@ -6,7 +6,7 @@ namespace Restow.Store.Policies;
 
 internal sealed record WorkloadKey(string Cluster, string Namespace, string Name);
 
-/// <param name="Failed">The move was undone, or its successor did not start, in a plan that failed.</param>
+/// <param name="Failed">It rests because a move failed, and not because one took place.</param>
 internal sealed record Rest(WorkloadKey Workload, DateTimeOffset Until, bool Failed);
 
 /// <summary>What a policy's limits go by. It is read from the audit log, so no restart or pruning resets it.</summary>
@@ -31,9 +31,13 @@ internal static class MoveHistory
 
         var (coolDown, backoff) = (limits.CoolDownTime(), limits.BackoffTime());
         var moved = await RestsAsync(Since(db, now - coolDown, [.. AuditActions.Departures, AuditActions.WorkloadRaised]), coolDown, failed: false);
-        var undone = Since(db, now - backoff, AuditActions.MoveUndone, AuditActions.RestartFailed)
-            .Where(entry => db.Plans.Any(plan => plan.Id == entry.PlanId && plan.State == PlanState.Failed));
-        return moved.Concat(await RestsAsync(undone, backoff, failed: true))
+        string[] failures = [AuditActions.MoveFailed, AuditActions.MoveRefused, AuditActions.RestartFailed];
+
+        // Where a failed plan names no move as the cause, any that it undid may have been.
+        var undone = Since(db, now - backoff, AuditActions.MoveUndone)
+            .Where(entry => db.Plans.Any(plan => plan.Id == entry.PlanId && plan.State == PlanState.Failed))
+            .Where(entry => !db.Audit.Any(cause => cause.PlanId == entry.PlanId && failures.Contains(cause.Action)));
+        return moved.Concat(await RestsAsync(undone.Concat(Since(db, now - backoff, failures)), backoff, failed: true))
             .GroupBy(rest => rest.Workload).ToDictionary(rests => rests.Key, rests => rests.MaxBy(rest => rest.Until)!);
     }
 

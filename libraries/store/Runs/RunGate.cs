@@ -1,13 +1,12 @@
 using Microsoft.EntityFrameworkCore;
 using Restow.Contracts.Api;
 using Restow.Contracts.Facts;
-using Restow.Store.Audit;
 using Restow.Store.Plans;
 using Restow.Store.Policies;
 
 namespace Restow.Store.Runs;
 
-/// <summary>Whether a plan may start a slot now. It goes by the policies as they are, not as they were at approval.</summary>
+/// <summary>Whether a plan may start a move now. It goes by the policies as they are, not as they were at approval.</summary>
 internal static class RunGate
 {
     /// <summary>Null if it may.</summary>
@@ -18,11 +17,6 @@ internal static class RunGate
         if (await StopSwitch.ReadAsync(db, cancellation) is { Stopped: true } stop)
         {
             return new RunWait($"{stop.Actor} has stopped all execution{(stop.Comment is null ? "" : $" ({stop.Comment})")}. An admin can start it again.", IsStopSwitch: true);
-        }
-
-        if (plan is { IsUnderWay: true, Plan: not null } && !await IsAsApprovedAsync(db, plan, cancellation))
-        {
-            return new RunWait("The plan's content is not what was approved. Abort it, and find out who has written to the database.");
         }
 
         var policies = await db.PoliciesOfAsync(plan, cancellation);
@@ -39,13 +33,6 @@ internal static class RunGate
     /// <summary>The policies that have a say in a solved plan.</summary>
     public static async Task<List<Policy>> PoliciesOfAsync(this RestowDb db, PlanRecord plan, CancellationToken cancellation) =>
         PolicyCalendar.Governing(await db.Policies.OrderBy(record => record.Name).Select(record => record.Policy).ToListAsync(cancellation), plan.Policy, plan.Summary!);
-
-    // The log is asked, and not the plan's own row, because the log cannot be changed unseen.
-    private static Task<bool> IsAsApprovedAsync(RestowDb db, PlanRecord plan, CancellationToken cancellation)
-    {
-        var digest = PlanDigest.Of(plan.Plan!, plan.Options);
-        return db.Audit.AnyAsync(entry => entry.PlanId == plan.Id && entry.Action == AuditActions.PlanApproved && entry.Subject == digest, cancellation);
-    }
 
     private static RunWait? OverLimit(Policy policy, int limit, int moves, List<DateTimeOffset> today)
     {

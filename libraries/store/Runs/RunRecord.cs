@@ -1,4 +1,5 @@
 using MassTransit;
+using Restow.Contracts.Api;
 
 namespace Restow.Store.Runs;
 
@@ -15,6 +16,9 @@ internal sealed class RunRecord : SagaStateMachineInstance
 
     /// <summary>No other run may start on these.</summary>
     public IReadOnlyList<string> HeldClusters { get; set; } = [];
+
+    /// <summary>While it runs. Its moves and nodes are in <see cref="RunRows"/>.</summary>
+    public RunProgress? Progress { get; set; }
 
     /// <summary>The executor's own notes, as JSON.</summary>
     public string? Data { get; set; }

@@ -93,6 +93,7 @@ internal sealed class InventoryReporter(IClusterInventory inventory, IMessageSen
         {
             Answers = _answers,
             MovesAllowed = settings.AllowMoves,
+            TakesBatches = true,
             Prices = index == 0 ? all.Prices : null,
         });
     }

@@ -13,7 +13,7 @@ internal sealed record LeaseState(KubeObject? Item, Journal Journal)
 }
 
 /// <summary>
-/// One agent at a time writes to a cluster. The Lease is held for a step, not for a process's life:
+/// One agent at a time writes to a cluster. The Lease is held while steps are at work, not for a process's life:
 /// all that a step needs is on the cluster's objects, so any replica can take any step.
 /// </summary>
 internal sealed class ClusterLease(ClusterApi api, AgentSettings settings, TimeProvider time)

@@ -21,6 +21,6 @@ internal sealed record Journal
     public Journal Without(Guid plan) => Active == plan ? this with { Active = null } : this;
 }
 
-/// <param name="Step">The highest step begun. A late command for a lower one is ignored.</param>
+/// <param name="Step">The highest step or batch begun. A late command or batch below it is ignored.</param>
 /// <param name="Ended">The executor has ordered the plan's last step.</param>
 internal sealed record PlanEntry(Guid Id, int Step, bool Ended);

@@ -10,6 +10,7 @@ internal sealed class LeaseHold : IAsyncDisposable
     private readonly TimeProvider _time;
     private readonly CancellationTokenSource _held;
     private readonly Task _renewing;
+    private readonly SemaphoreSlim _writing = new(1);
     private LeaseState? _state;
 
     public LeaseHold(ClusterLease lease, LeaseState state, AgentSettings settings, TimeProvider time, CancellationToken cancellation)
@@ -27,10 +28,23 @@ internal sealed class LeaseHold : IAsyncDisposable
 
     private TimeSpan SafeFor => _settings.LeaseDuration * 2 / 3;
 
+    /// <summary>Renews the Lease now, with this journal.</summary>
+    /// <exception cref="OperationCanceledException">The Lease has been lost.</exception>
+    public async Task StoreAsync(Journal journal)
+    {
+        Journal = journal;
+        await RenewOnceAsync();
+        if (_state is null)
+        {
+            throw new OperationCanceledException();
+        }
+    }
+
     /// <exception cref="ClusterException">The journal could not be stored.</exception>
     public async ValueTask DisposeAsync()
     {
         using (_held)
+        using (_writing)
         {
             await _held.CancelAsync();
             await _renewing.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
@@ -50,15 +64,28 @@ internal sealed class LeaseHold : IAsyncDisposable
             await Task.Delay(_settings.LeaseDuration / 5, _time, Token);
             try
             {
-                var began = _time.GetTimestamp();
-                _state = await _lease.WriteAsync(_state, _settings.Identity, Journal, Token);
-                var left = SafeFor - _time.GetElapsedTime(began);
-                _held.CancelAfter(_state is null || left < TimeSpan.Zero ? TimeSpan.Zero : left);
+                await RenewOnceAsync();
             }
             catch (ClusterException)
             {
                 // The next renewal may work; if none does, the token's timer stops the work.
             }
+        }
+    }
+
+    private async Task RenewOnceAsync()
+    {
+        await _writing.WaitAsync(Token);
+        try
+        {
+            var began = _time.GetTimestamp();
+            _state = _state is null ? null : await _lease.WriteAsync(_state, _settings.Identity, Journal, Token);
+            var left = SafeFor - _time.GetElapsedTime(began);
+            _held.CancelAfter(_state is null || left < TimeSpan.Zero ? TimeSpan.Zero : left);
+        }
+        finally
+        {
+            _writing.Release();
         }
     }
 }

@@ -1,4 +1,5 @@
 using Restow.Agent.Api;
+using Restow.Agent.Nodes;
 using Restow.Agent.Steps;
 using Restow.Contracts.Messages;
 
@@ -42,8 +43,20 @@ internal sealed class Commit(Step step)
             return await GiveUpAsync(order, replacement, reason, cancellation);
         }
 
+        if (!workload.IsSteady)
+        {
+            return false;
+        }
+
+        if (await WhyNotTargetAsync(order, cancellation) is { } closed)
+        {
+            await _api.UpdateAsync(old, PodMarks.Clear, cancellation);
+            return await GiveUpAsync(order, replacement, closed, cancellation, Setback.Target);
+        }
+
         // The ReplicaSet sees both changes through one watch, in this order. The second fails if the pod has changed since it was seen Ready.
-        if (workload.IsSteady && (await _api.UpdateAsync(old, pod => PodMarks.Doom(pod, step.Plan), cancellation)).IsActive())
+        var marked = await _api.UpdateAsync(old, pod => PodMarks.Doom(pod, workload, step.Plan), cancellation);
+        if (marked.IsActive())
         {
             await _api.PatchAsync(replacement!, PodMarks.Adoptable(workload.Current!), cancellation);
         }
@@ -90,11 +103,17 @@ internal sealed class Commit(Step step)
             return await GiveUpAsync(order, replacement, reason, cancellation);
         }
 
-        if (workload.IsSteady)
+        if (!workload.IsSteady)
         {
-            await Scaling.RecordAsync(step, workload, order, ScalingState.Raised, workload.Replicas + 1, cancellation);
+            return false;
         }
 
+        if (await WhyNotTargetAsync(order, cancellation) is { } closed)
+        {
+            return await GiveUpAsync(order, replacement, closed, cancellation, Setback.Target);
+        }
+
+        await Scaling.RecordAsync(step, workload, order, ScalingState.Raised, workload.Replicas + 1, cancellation);
         return false;
     }
 
@@ -116,7 +135,7 @@ internal sealed class Commit(Step step)
         else if (awaitsLabel && workload.IsScaled)
         {
             // A ReplicaSet that had not seen its new size would answer the label by deleting a Ready pod.
-            await _api.UpdateAsync(workload.Own.Count >= workload.Replicas ? ExtraPod(workload, replacement!) : null, pod => PodMarks.Doom(pod, step.Plan), cancellation);
+            await _api.UpdateAsync(workload.Own.Count >= workload.Replicas ? ExtraPod(workload, replacement!) : null, pod => PodMarks.Doom(pod, workload, step.Plan), cancellation);
             await _api.PatchAsync(replacement!, PodMarks.Adoptable(workload.Current!), cancellation);
         }
     }
@@ -126,10 +145,13 @@ internal sealed class Commit(Step step)
         ?? workload.Find(order.Replacement)!.Annotation(Marks.GivenUp)
         ?? (!workload.IsSteady && waited > _cluster.Settings.SiblingTimeout ? workload.WhyUnsteady : null);
 
-    private async Task<bool> GiveUpAsync(MoveOrder order, KubeObject? replacement, string reason, CancellationToken cancellation)
+    private async Task<string?> WhyNotTargetAsync(MoveOrder order, CancellationToken cancellation) =>
+        step.Command.IsRescue ? null : await Targets.WhyClosedAsync(_cluster, order.Move.To.Node, cancellation);
+
+    private async Task<bool> GiveUpAsync(MoveOrder order, KubeObject? replacement, string reason, CancellationToken cancellation, Setback setback = default)
     {
         await _api.UpdateAsync(replacement, pod => pod.IsActive() ? new Patch().Annotation(Marks.GivenUp, reason) : null, cancellation);
-        step.Report(order, MoveOutcome.Stayed, reason);
+        step.Stay(order, reason, setback);
         return true;
     }
 }

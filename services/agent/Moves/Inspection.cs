@@ -3,27 +3,31 @@ using Restow.Contracts.Messages;
 
 namespace Restow.Agent.Moves;
 
-/// <summary>Before another cluster removes a replacement: does the pod that it replaces still serve here?</summary>
+/// <summary>Before another cluster removes a replacement: has the workload all its Ready pods here?</summary>
 internal static class Inspection
 {
     public static Task RunAsync(Step step, CancellationToken cancellation)
     {
-        var cluster = step.Cluster;
-        var deadline = step.Command.AtOnce ? DateTimeOffset.MinValue : cluster.Now + cluster.Settings.SiblingTimeout;
-        return Task.WhenAll(step.Command.Moves.GroupBy(order => (order.Move.Namespace, order.Move.Workload)).Select(moves =>
-            Workload.UntilAsync(cluster, moves.Key.Namespace, moves.Key.Workload, workload =>
-            {
-                if (!workload.IsWhole && cluster.Now < deadline)
-                {
-                    return new(false);
-                }
+        var began = step.Cluster.Now;
+        var workloads = step.Command.Moves.GroupBy(order => (order.Move.Namespace, order.Move.Workload));
+        return Task.WhenAll(workloads.Select(moves => Workload.UntilAsync(
+            step.Cluster, moves.Key.Namespace, moves.Key.Workload, workload => new(Judge(step, moves, workload, step.Cluster.Now - began)), cancellation)));
+    }
 
-                foreach (var order in moves.Where(order => !workload.Find(order.Move.Pod).Serves()).Take(workload.Replicas - workload.Serving))
-                {
-                    step.Report(order, MoveOutcome.Needed, "The old pod had stopped serving, so its replacement was kept.");
-                }
+    private static bool Judge(Step step, IEnumerable<MoveOrder> moves, Workload workload, TimeSpan waited)
+    {
+        var patience = workload.IsRollingOut ? step.Command.ReadyTimeout : step.Cluster.Settings.SiblingTimeout;
+        if (!workload.IsWhole && !step.Command.AtOnce && waited < patience)
+        {
+            return false;
+        }
 
-                return new(true);
-            }, cancellation)));
+        foreach (var order in moves.OrderBy(order => workload.Find(order.Move.Pod).Serves()).Take(workload.Replicas - workload.Serving))
+        {
+            var cause = workload.Find(order.Move.Pod).Serves() ? $"{order.Move.Workload} was short of a Ready pod" : "The old pod had stopped serving";
+            step.Report(order, MoveOutcome.Needed, $"{cause}, so its replacement was kept.");
+        }
+
+        return true;
     }
 }

@@ -17,6 +17,10 @@ internal static class PodHealth
     public static bool IsHopeless(this KubeObject pod) =>
         pod.HasFinished() || pod.WaitingStates().Any(state => (string?)state["reason"] is "CrashLoopBackOff" or "InvalidImageName" or "ErrImageNeverPull");
 
+    /// <summary>Another pod took its room on the node just before it got there, which is no fault of its workload.</summary>
+    public static bool HasLostRaceForRoom(this KubeObject pod) =>
+        pod.HasFinished() && ((string?)pod.Status?["reason"])?.StartsWith("OutOf", StringComparison.Ordinal) == true;
+
     public static bool IsUnschedulable(this KubeObject pod) => (string?)pod.Condition("PodScheduled")?["reason"] == "Unschedulable" && pod.NodeName() is null;
 
     public static string? NodeName(this KubeObject pod) => (string?)pod.Spec?["nodeName"];

@@ -1,4 +1,5 @@
 using System.Globalization;
+using Restow.Agent.Admission;
 using Restow.Agent.Api;
 using Restow.Contracts.Facts;
 
@@ -14,11 +15,19 @@ internal static class PodMarks
 
     public static bool IsDoomed(this KubeObject pod) => pod.Annotation(Marks.FormerDeletionCost) is not null;
 
-    /// <summary>Makes the pod the first Ready one that its ReplicaSet deletes. Null if it is marked so already.</summary>
-    public static Patch? Doom(KubeObject pod, Guid plan) => pod.IsDoomed() ? null : new Patch()
-        .Label(Marks.Plan, plan.ToString())
-        .Annotation(Marks.FormerDeletionCost, pod.Annotation(Marks.DeletionCost) ?? "")
-        .Annotation(Marks.DeletionCost, int.MinValue.ToString(CultureInfo.InvariantCulture));
+    /// <summary>
+    /// Makes the pod the first Ready one that its ReplicaSet deletes. Null if it is marked so already. Its cost is only just
+    /// the lowest, since Karpenter takes a node for empty if its pods cost nothing to disrupt.
+    /// </summary>
+    public static Patch? Doom(KubeObject pod, Workload workload, Guid plan)
+    {
+        var lowest = workload.Pods.Where(other => other.Name != pod.Name && other.IsActive()).Select(DeletionCostOf).DefaultIfEmpty().Min();
+        var cost = Math.Min(DeletionCostOf(pod), Math.Max(int.MinValue, lowest - 1));
+        return pod.IsDoomed() && cost == DeletionCostOf(pod) ? null : new Patch()
+            .Label(Marks.Plan, plan.ToString())
+            .Annotation(Marks.FormerDeletionCost, pod.Annotation(Marks.FormerDeletionCost) ?? pod.Annotation(Marks.DeletionCost) ?? "")
+            .Annotation(Marks.DeletionCost, cost.ToString(CultureInfo.InvariantCulture));
+    }
 
     public static Patch Adoptable(KubeObject replicaSet) => new Patch().Label(WellKnownLabels.PodTemplateHash, ReplacementPod.HashOf(replicaSet));
 
@@ -38,4 +47,7 @@ internal static class PodMarks
 
         return pod.Annotation(Marks.FormerDeletionCost) is { } former ? patch.Annotation(Marks.DeletionCost, former == "" ? null : former) : patch;
     }
+
+    private static long DeletionCostOf(KubeObject pod) =>
+        int.TryParse(pod.Annotation(Marks.DeletionCost), CultureInfo.InvariantCulture, out var cost) ? cost : 0;
 }

@@ -1,10 +1,14 @@
 using Restow.Agent.Api;
+using Restow.Agent.Nodes;
 using Restow.Agent.Steps;
+using Restow.Contracts.Facts;
 using Restow.Contracts.Messages;
+using Restow.Kubernetes.Objects;
+using Restow.Rules.Mobility;
 
 namespace Restow.Agent.Moves;
 
-/// <summary>A cluster's vote on a slot: every move that starts or ends here can commit now. No old pod goes until all clusters have said so.</summary>
+/// <summary>A cluster's vote on a cohort: every move that starts or ends here can commit now. No old pod goes until all clusters have said so.</summary>
 internal sealed class Preparation(Step step)
 {
     private readonly LiveCluster _cluster = step.Cluster;
@@ -12,7 +16,7 @@ internal sealed class Preparation(Step step)
     public static string? WhyNotOld(MoveOrder order, Workload workload) =>
         workload.Find(order.Move.Pod) is { } old && workload.Own.Contains(old) && old.NodeName() == order.Move.From.Node ? null : $"{order.Move.Pod} has gone.";
 
-    /// <summary>Null if the replacement serves. One that has stopped serving fails the plan; one that was taken away only shrinks it.</summary>
+    /// <summary>Null if the replacement serves. One that has stopped serving is a failure; one that was taken away is not.</summary>
     public static string? WhyNotReplacement(Step step, MoveOrder order, Workload workload)
     {
         var move = order.Move;
@@ -27,7 +31,7 @@ internal sealed class Preparation(Step step)
         }
 
         var reason = $"The replacement of {move.Namespace}/{move.Pod} on {move.To.Node} is no longer Ready: {replacement.Trouble()}";
-        step.Fail(reason);
+        step.Fail(order, reason);
         return reason;
     }
 
@@ -49,7 +53,9 @@ internal sealed class Preparation(Step step)
 
             if (Array.Find(moves, move => !move.Workload.IsSteady).Order is not { Move: var unsteady })
             {
-                await Task.WhenAll(moves.Where(move => step.Command.SpansClusters && EndsHere(move.Order)).Select(move => HoldAsync(move.Order, move.Workload, cancellation)));
+                var leaving = moves.Select(move => move.Order).Where(order => !EndsHere(order)).GroupBy(order => order.Move.Namespace);
+                await Task.WhenAll(leaving.Select(orders => CheckBudgetsAsync(orders.Key, [.. orders], cancellation)));
+                await Task.WhenAll(moves.Where(move => EndsHere(move.Order)).Select(move => PromiseAsync(move.Order, move.Workload, cancellation)));
                 return;
             }
 
@@ -63,6 +69,31 @@ internal sealed class Preparation(Step step)
     private string? Obstacle(MoveOrder order, Workload workload) =>
         (EndsHere(order) ? WhyNotReplacement(step, order, workload) : workload.Obstacle)
         ?? (order.Move.From.Cluster == _cluster.Name ? WhyNotOld(order, workload) : null);
+
+    /// <summary>A pod that changes cluster is never evicted, so Kubernetes does not ask its budget.</summary>
+    private async Task CheckBudgetsAsync(string space, List<MoveOrder> leaving, CancellationToken cancellation)
+    {
+        var budgets = await _cluster.Api.ListAsync(ResourceKinds.Budget, space, labels: null, fields: null, cancellation);
+        var listed = budgets.Count == 0 ? [] : await _cluster.Api.ListAsync(ResourceKinds.Pod, space, labels: null, fields: null, cancellation);
+        var pods = listed.ConvertAll(_cluster.FactOf<PodFact>);
+        var going = pods.FindAll(pod => leaving.Exists(order => order.Move.Pod == pod.Name));
+        if (DepartureBudgets.Check(budgets.Select(_cluster.FactOf<BudgetFact>), pods, going) is { } fault)
+        {
+            leaving.ForEach(order => step.Stay(order, fault.Message));
+        }
+    }
+
+    private async Task PromiseAsync(MoveOrder order, Workload workload, CancellationToken cancellation)
+    {
+        if (await Targets.WhyClosedAsync(_cluster, order.Move.To.Node, cancellation) is { } closed)
+        {
+            step.Stay(order, closed, Setback.Target);
+        }
+        else if (step.Command.SpansClusters)
+        {
+            await HoldAsync(order, workload, cancellation);
+        }
+    }
 
     private async Task HoldAsync(MoveOrder order, Workload workload, CancellationToken cancellation)
     {

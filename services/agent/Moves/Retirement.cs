@@ -46,7 +46,7 @@ internal sealed class Retirement(Step step)
         if (workload.Find(order.Move.Pod) is { } old && old.IsActive() && !old.IsDoomed())
         {
             // The cost and the replicas reach the controller through different watches, so the cost gets a head start.
-            await _cluster.Api.UpdateAsync(old, pod => PodMarks.Doom(pod, step.Plan), cancellation);
+            await _cluster.Api.UpdateAsync(old, pod => PodMarks.Doom(pod, workload, step.Plan), cancellation);
             await Task.Delay(workload.Replicas > 1 ? _cluster.Settings.RetryDelay * 2 : TimeSpan.Zero, _cluster.Time, cancellation);
             return;
         }

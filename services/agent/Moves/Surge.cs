@@ -1,51 +1,56 @@
+using Restow.Agent.Admission;
 using Restow.Agent.Api;
+using Restow.Agent.Nodes;
 using Restow.Agent.Steps;
 using Restow.Contracts.Facts;
 using Restow.Contracts.Messages;
 using Restow.Kubernetes.Objects;
-using Restow.Rules;
 
 namespace Restow.Agent.Moves;
 
-/// <summary>Starts a slot's replacements side by side, and waits until each has been Ready for long enough. It touches no old pod.</summary>
-internal sealed class Surge(Step step, StartGate gate)
+/// <summary>Starts a cohort's replacements side by side, and waits until each has been Ready for long enough. It touches no old pod.</summary>
+internal sealed class Surge(Step step)
 {
     private readonly LiveCluster _cluster = step.Cluster;
 
-    public static async Task RunAsync(Step step, CancellationToken cancellation)
-    {
-        using var gate = new StartGate(step.Cluster.Settings);
-        await new Surge(step, gate).StartAllAsync(cancellation);
-    }
-
-    private async Task StartAllAsync(CancellationToken cancellation)
+    public async Task RunAsync(CancellationToken cancellation)
     {
         // Nothing is created unless every move still holds.
-        var drafts = (await Task.WhenAll(step.Command.Moves.Select(order => DraftAsync(order, cancellation)))).OfType<Draft>().ToList();
-        if (drafts.Count < step.Command.Moves.Count || !Fit(drafts.FindAll(draft => draft.Pod is not null)))
+        var drafts = await Task.WhenAll(step.Command.Moves.Select(order => UnlessRefusedAsync(order, () => DraftAsync(order, cancellation))));
+        if (drafts.Contains(null))
         {
             return;
         }
 
-        // After a restart, the pods that are starting already take their places in the gate first.
-        using var slot = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        var starts = drafts.OrderBy(draft => draft.Pod is not null).Select(async draft =>
+        List<Draft> fresh = [.. drafts.OfType<Draft>().Where(draft => draft.Pod is not null)];
+        try
         {
-            var settled = false;
-            try
+            if (fresh.Count == 0 || await FitAsync(fresh, amend: null, cancellation))
             {
-                settled = await StartAsync(draft, slot.Token);
+                await StartAllAsync([.. drafts.OfType<Draft>()], cancellation);
             }
-            catch (OperationCanceledException) when (!cancellation.IsCancellationRequested)
-            {
-                // Another move has ended the slot.
-            }
-            finally
-            {
-                await (settled ? Task.CompletedTask : slot.CancelAsync());
-            }
-        });
-        await Task.WhenAll(starts);
+        }
+        finally
+        {
+            step.Bench.Room.LetGo(fresh.Select(draft => draft.Admitted!));
+        }
+    }
+
+    /// <summary>The kubelet evicts other pods to make room for such a pod.</summary>
+    private static bool IsCritical(PodFact pod) => pod.Shape.PriorityClassName is "system-cluster-critical" or "system-node-critical";
+
+    /// <summary>Admission or a quota refuses one move, and not the plan.</summary>
+    private async Task<T?> UnlessRefusedAsync<T>(MoveOrder order, Func<Task<T?>> work)
+    {
+        try
+        {
+            return await work();
+        }
+        catch (ClusterException refusal) when (!refusal.IsTransient)
+        {
+            step.Fail(order, $"The replacement of {order.Move.Namespace}/{order.Move.Pod} was refused: {refusal.Message}");
+            return default;
+        }
     }
 
     private async Task<Draft?> DraftAsync(MoveOrder order, CancellationToken cancellation)
@@ -53,64 +58,125 @@ internal sealed class Surge(Step step, StartGate gate)
         var workload = await Workload.ReadAsync(_cluster, order.Move, cancellation);
         if ((workload.Obstacle ?? (order.Move.ChangesCluster ? null : Preparation.WhyNotOld(order, workload))) is { } obstacle)
         {
-            step.Report(order, MoveOutcome.Stayed, obstacle);
+            step.Stay(order, obstacle);
             return null;
         }
 
-        var started = new Draft(order, workload.Deployment!.MinReady + step.Command.Settle);
-        if (workload.Find(order.Replacement) is not null)
+        var draft = new Draft(order, workload.Deployment!.MinReady + step.Command.Settle);
+        if (workload.Find(order.Replacement) is null)
         {
-            return started;
+            var trial = await new FaithfulPod(_cluster.Api, order, workload, step.Plan).MakeAsync(cancellation);
+            if (trial.Difference is { } difference)
+            {
+                step.Stay(order, $"Admission would not give its replacement what it gives the ReplicaSet's own pods: {difference}.", Setback.Workload);
+                return null;
+            }
+
+            draft = trial.Admitted is null ? draft : draft with { Pod = trial.Pod, Admitted = _cluster.FactOf<PodFact>(trial.Admitted) };
         }
 
-        // The dry run meets admission and quota, and shows the pod as webhooks and defaults will leave it.
-        var pod = ReplacementPod.Build(order, workload.Current!, step.Plan);
-        return await _cluster.Api.CreateAsync(pod, dryRun: true, cancellation) is { } admitted
-            ? started with { Pod = pod, Admitted = _cluster.FactOf<PodFact>(admitted) }
-            : started;
+        if (await Targets.ShieldAsync(step, order.Move.To.Node, cancellation) is { } closed)
+        {
+            step.Stay(order, closed, Setback.Target);
+            return null;
+        }
+
+        return draft;
     }
 
-    /// <summary>The scheduler is bypassed, so its filters are applied here. Reports the first move that does not fit beside those before it.</summary>
-    private bool Fit(List<Draft> drafts)
+    private async Task<bool> FitAsync(List<Draft> drafts, Func<IEnumerable<Fact>, IEnumerable<Fact>>? amend, CancellationToken cancellation)
     {
-        var live = _cluster.CurrentFacts();
-        Fault? FaultOfFirst(int count) => PlacementCheck.Check(live, [.. drafts.Take(count).Select(draft => draft.Admitted!)]) is [var first, ..] ? first : null;
-
-        if (drafts.Count == 0 || FaultOfFirst(drafts.Count) is not { } fault)
+        var misfit = await step.Bench.Room.HoldAsync(drafts.ConvertAll(draft => draft.Admitted!), amend, cancellation);
+        if (misfit is not null)
         {
-            return true;
+            step.Stay(drafts[misfit.Index].Order, misfit.Fault.Message, Setback.Target);
         }
 
-        var (fitting, failing) = (0, drafts.Count);
-        while (failing - fitting > 1)
-        {
-            var middle = (fitting + failing) / 2;
-            (fitting, failing, fault) = FaultOfFirst(middle) is { } earlier ? (fitting, middle, earlier) : (middle, failing, fault);
-        }
+        return misfit is null;
+    }
 
-        step.Report(drafts[failing - 1].Order, MoveOutcome.Stayed, fault.Message);
-        return false;
+    private async Task StartAllAsync(List<Draft> drafts, CancellationToken cancellation)
+    {
+        // After a restart, the pods that are starting already take their places first.
+        using var cohort = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        var starts = drafts.OrderBy(draft => draft.Pod is not null).Select(async draft =>
+        {
+            var settled = false;
+            try
+            {
+                settled = await UnlessRefusedAsync(draft.Order, () => StartAsync(draft, cohort.Token));
+            }
+            catch (OperationCanceledException) when (!cancellation.IsCancellationRequested)
+            {
+                // Another move has ended the cohort.
+            }
+            finally
+            {
+                await (settled ? Task.CompletedTask : cohort.CancelAsync());
+            }
+        });
+        await Task.WhenAll(starts);
     }
 
     private async Task<bool> StartAsync(Draft draft, CancellationToken cancellation)
     {
-        var entering = gate.EnterAsync(draft.Order.Move.To.Node, cancellation);
-        var waited = !entering.IsCompleted;
-        await entering;
-        if (draft.Pod is not null)
+        // The node comes first, so that a busy node blocks no other.
+        var askedAt = _cluster.Now;
+        using var onNode = await step.Bench.StartsByNode.TakeAsync(draft.Order.Move.To.Node, cancellation);
+        using var inCluster = await step.Bench.StartsByCluster.TakeAsync(_cluster.Name, cancellation);
+        if (draft.Pod is not null && !await CreateAsync(draft, hasWaited: _cluster.Now - askedAt > _cluster.Settings.RetryDelay, cancellation))
         {
-            if (waited && !Fit([draft]))
+            return false;
+        }
+
+        return await AwaitSettledAsync(draft, [onNode, inCluster], cancellation);
+    }
+
+    private async Task<bool> CreateAsync(Draft draft, bool hasWaited, CancellationToken cancellation)
+    {
+        if (IsCritical(draft.Admitted!))
+        {
+            return await CreateCriticalAsync(draft, cancellation);
+        }
+
+        if (hasWaited && !await FitAsync([draft], amend: null, cancellation))
+        {
+            return false;
+        }
+
+        await _cluster.Api.CreateAsync(draft.Pod!, dryRun: false, cancellation);
+        return true;
+    }
+
+    /// <summary>It must not lose a race for room, so the scheduler is kept off the node while its pods are counted.</summary>
+    private async Task<bool> CreateCriticalAsync(Draft draft, CancellationToken cancellation)
+    {
+        var (node, shields) = (draft.Order.Move.To.Node, new Shields(_cluster, step.Plan));
+        using var turn = await step.Bench.Nodes.TakeAsync(node, cancellation);
+        try
+        {
+            await shields.ReserveAsync(node, reserved: true, cancellation);
+
+            // The scheduler may be binding a pod that it chose before it saw the taint.
+            await Task.Delay(_cluster.Settings.RetryDelay * 4, _cluster.Time, cancellation);
+            var pods = await _cluster.Api.ListAsync(ResourceKinds.Pod, space: null, labels: null, $"spec.nodeName={node}", cancellation);
+            var listed = pods.ConvertAll<Fact>(_cluster.FactOf<PodFact>);
+            if (!await FitAsync([draft], facts => listed.UnionBy(facts, fact => fact.Key), cancellation))
             {
                 return false;
             }
 
-            await _cluster.Api.CreateAsync(draft.Pod, dryRun: false, cancellation);
+            await _cluster.Api.CreateAsync(draft.Pod!, dryRun: false, cancellation);
+            return true;
         }
-
-        return await AwaitSettledAsync(draft, cancellation);
+        finally
+        {
+            await shields.ReserveAsync(node, reserved: false, CancellationToken.None);
+        }
     }
 
-    private async Task<bool> AwaitSettledAsync(Draft draft, CancellationToken cancellation)
+    /// <param name="places">Among the pods that are starting. They are given back once the pod is Ready.</param>
+    private async Task<bool> AwaitSettledAsync(Draft draft, List<IDisposable> places, CancellationToken cancellation)
     {
         var (order, move) = (draft.Order, draft.Order.Move);
         var settling = new Settling(_cluster.Now + step.Command.ReadyTimeout);
@@ -120,22 +186,23 @@ internal sealed class Surge(Step step, StartGate gate)
             var pod = await _cluster.Api.GetAsync(ResourceKinds.Pod, move.Namespace, order.Replacement, cancellation);
             if (pod is not { IsDeleting: false })
             {
-                step.Report(order, MoveOutcome.Stayed, $"Its replacement on {move.To.Node} was removed by something else.");
+                step.Stay(order, $"Its replacement on {move.To.Node} was removed by something else.");
                 return false;
             }
 
-            var inGate = !settling.WasReady;
+            if (step.IsInBatch && pod.HasLostRaceForRoom())
+            {
+                step.Stay(order, $"The kubelet of {move.To.Node} had no room left for its replacement: {pod.Trouble()}", Setback.Target);
+                return false;
+            }
+
+            var wasReady = settling.WasReady;
             settling.See(pod, draft.ReadyFor, _cluster.Now);
             if (pod.IsHopeless() || settling.IsOverdue)
             {
                 var verdict = pod.IsHopeless() ? "failed" : $"was not Ready in {step.Command.ReadyTimeout.TotalSeconds:0.#} s";
-                step.Fail($"The replacement of {move.Namespace}/{move.Pod} on {move.To.Node} {verdict}: {pod.Trouble()}");
+                step.Fail(order, $"The replacement of {move.Namespace}/{move.Pod} on {move.To.Node} {verdict}: {pod.Trouble()}");
                 return false;
-            }
-
-            if (inGate && settling.WasReady)
-            {
-                gate.Leave(move.To.Node);
             }
 
             if (settling.IsSettled)
@@ -144,7 +211,21 @@ internal sealed class Surge(Step step, StartGate gate)
                 return true;
             }
 
+            if (settling.WasReady && !wasReady)
+            {
+                places.ForEach(place => place.Dispose());
+                ReportStarted(order);
+            }
+
             await _cluster.WaitAsync(changed, settling.NextLook, cancellation);
+        }
+    }
+
+    private void ReportStarted(MoveOrder order)
+    {
+        if (step.IsInBatch)
+        {
+            step.Report(order, MoveOutcome.Started);
         }
     }
 

@@ -1,4 +1,5 @@
 using Restow.Agent.Api;
+using Restow.Contracts.Messages;
 using Restow.Kubernetes.Objects;
 
 namespace Restow.Agent.Moves;
@@ -7,12 +8,30 @@ namespace Restow.Agent.Moves;
 /// <param name="patience">How long to wait for pods to start or stop.</param>
 internal sealed class Sweep(LiveCluster cluster, Guid plan, TimeSpan patience, Action<string> complain)
 {
+    /// <summary>All of the plan's. Returns once they have stopped.</summary>
     public async Task RemoveReplacementsAsync(bool evenHeld, CancellationToken cancellation)
     {
         var marked = await cluster.Api.ListAsync(ResourceKinds.Pod, space: null, Marks.SelectorFor(plan), fields: null, cancellation);
-        var swept = marked.Where(pod => evenHeld || pod.Annotation(Marks.Held) is null).ToLookup(pod => pod.IsReplacement() && !pod.IsCommitted());
+        var workloads = await SweepAsync(marked.Where(pod => evenHeld || pod.Annotation(Marks.Held) is null), cancellation);
+        await Task.WhenAll(workloads.Select(workload => WorkloadTurns.AwaitStoppedAsync(cluster, plan, workload, patience, cancellation)));
+    }
+
+    /// <summary>Only those of these moves, since other cohorts are in flight.</summary>
+    public async Task RemoveAsync(IReadOnlyList<MoveOrder> orders, CancellationToken cancellation)
+    {
+        var pods = await Task.WhenAll(
+            from order in orders
+            from name in order.Move.ChangesCluster ? [order.Replacement] : (string[])[order.Replacement, order.Move.Pod]
+            select cluster.Api.GetAsync(ResourceKinds.Pod, order.Move.Namespace, name, cancellation));
+        await SweepAsync(pods.OfType<KubeObject>().Where(pod => pod.Label(Marks.Plan) == plan.ToString()), cancellation);
+    }
+
+    /// <summary>Returns the workloads that had replacements.</summary>
+    private async Task<(string Namespace, string Name)[]> SweepAsync(IEnumerable<KubeObject> marked, CancellationToken cancellation)
+    {
+        var swept = marked.ToLookup(pod => pod.IsReplacement() && !pod.IsCommitted());
         await Task.WhenAll(swept[false].Select(pod => cluster.Api.UpdateAsync(pod, PodMarks.Clear, cancellation)));
-        await Task.WhenAll(swept[true].GroupBy(pod => (pod.Namespace!, pod.Annotation(Marks.Workload)!)).Select(async replacements =>
+        return await Task.WhenAll(swept[true].GroupBy(pod => (pod.Namespace!, pod.Annotation(Marks.Workload)!)).Select(async replacements =>
         {
             var (space, workload) = replacements.Key;
             var began = cluster.Now;
@@ -21,7 +40,7 @@ internal sealed class Sweep(LiveCluster cluster, Guid plan, TimeSpan patience, A
                 await Workload.UntilAsync(cluster, space, workload, live => RemoveAsync(replacement, live, cluster.Now - began, cancellation), cancellation);
             }
 
-            await WorkloadTurns.AwaitStoppedAsync(cluster, plan, replacements.Key, patience, cancellation);
+            return replacements.Key;
         }));
     }
 
@@ -45,25 +64,24 @@ internal sealed class Sweep(LiveCluster cluster, Guid plan, TimeSpan patience, A
             return await cluster.Api.DeleteAsync(replacement, cancellation);
         }
 
-        var oldServes = replacement.Annotation(Marks.Replaces) is not { } old || workload.Find(old).Serves();
-        if (!oldServes && workload.ObstacleFor(replacement) is null)
+        if (workload.CanAdopt(replacement))
         {
-            // It is what serves in the old pod's place, so the ReplicaSet gets it, and drops an unready pod for it.
-            await cluster.Api.PatchAsync(replacement, PodMarks.Adoptable(workload.Current!), cancellation);
+            // It serves in the place of a pod that does not, so the ReplicaSet gets it, and drops an unready pod for it.
+            var oldServes = replacement.Annotation(Marks.Replaces) is not { } old || workload.Find(old).Serves();
+            if (!oldServes || waited >= cluster.Settings.SiblingTimeout)
+            {
+                await cluster.Api.PatchAsync(replacement, PodMarks.Adoptable(workload.Current!), cancellation);
+            }
+
             return false;
         }
 
-        if (waited < (oldServes && !workload.IsRollingOut ? cluster.Settings.SiblingTimeout : patience))
+        if (waited < patience)
         {
             return false;
         }
 
-        if (workload.Serving > 0)
-        {
-            return await cluster.Api.DeleteAsync(replacement, cancellation);
-        }
-
-        complain($"{replacement.Namespace}/{replacement.Name} is its workload's only Ready pod, so it stays until the workload has one of its own.");
+        complain($"{replacement.Namespace}/{replacement.Name} serves for a workload that is short of Ready pods, so it stays until that has its own.");
         return true;
     }
 }

@@ -82,6 +82,9 @@ internal sealed class Workload
     /// <summary>Why the replacement cannot be handed over. One of an earlier template would live on as an orphan of the old version.</summary>
     public string? ObstacleFor(KubeObject replacement) => Obstacle ?? (replacement.IsOwnedBy(Current!) ? null : $"{_name} has rolled out a new version.");
 
+    /// <summary>Its current ReplicaSet would take the replacement for its own. A pause does not stop that.</summary>
+    public bool CanAdopt(KubeObject replacement) => Deployment is { IsDeleting: false } && !IsRollingOut && replacement.IsOwnedBy(Current!);
+
     private static async Task<Workload> ReadAsync(ClusterApi api, string space, string name, CancellationToken cancellation)
     {
         if (await api.GetAsync(ResourceKinds.Deployment, space, name, cancellation) is not { } deployment)

@@ -7,17 +7,21 @@ internal static class WorkloadTurns
 {
     /// <summary>
     /// Workloads go side by side, but the moves of one take turns, so that its ReplicaSet never has more than one
-    /// pod to choose. Returns once the pods that they pushed out have stopped, as the next slot may need their room.
+    /// pod to choose. Outside a batch it returns once the pods that they pushed out have stopped, as the next slot may need their room.
     /// </summary>
     public static Task TakeTurnsAsync(this Step step, Func<MoveOrder, Task> carryOut, CancellationToken cancellation) =>
         Task.WhenAll(step.Command.Moves.GroupBy(order => (order.Move.Namespace, order.Move.Workload)).Select(async moves =>
         {
+            using var turn = await step.Bench.Workloads.TakeAsync(moves.Key, cancellation);
             foreach (var order in moves)
             {
                 await carryOut(order);
             }
 
-            await AwaitStoppedAsync(step.Cluster, step.Plan, moves.Key, step.Command.ReadyTimeout, cancellation);
+            if (!step.IsInBatch)
+            {
+                await AwaitStoppedAsync(step.Cluster, step.Plan, moves.Key, step.Command.ReadyTimeout, cancellation);
+            }
         }));
 
     /// <summary>A pod on a lost node, or one with a finalizer, may never stop. The next review then counts its room.</summary>

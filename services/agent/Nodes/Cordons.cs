@@ -1,7 +1,9 @@
 using Restow.Agent.Api;
+using Restow.Agent.Steps;
 using Restow.Contracts.Facts;
 using Restow.Contracts.Messages;
 using Restow.Kubernetes.Objects;
+using Restow.Rules.Targets;
 
 namespace Restow.Agent.Nodes;
 
@@ -10,29 +12,59 @@ internal sealed class Cordons(LiveCluster cluster, Guid plan)
 {
     public static bool IsCordoned(KubeObject node) => (bool?)node.Spec?["unschedulable"] == true;
 
-    public async Task SetAsync(IReadOnlyList<string> nodes, Action<NodeReport> report, CancellationToken cancellation)
+    /// <summary>Cordons the command's nodes, and undoes the plan's cordon on every other that it has not released.</summary>
+    public async Task SetAsync(Step step, CancellationToken cancellation)
     {
-        await Task.WhenAll(nodes.Select(async name => report(new NodeReport(name, await CordonAsync(name, cancellation)))));
-        await UndoAsync(except: nodes, cancellation);
+        var nodes = (await ListAsync(cancellation)).ToDictionary(node => node.Name);
+        var wanted = step.Command.Nodes;
+        await Task.WhenAll(wanted.Select(async name => step.Report(new NodeReport(name, await CordonAsync(nodes.GetValueOrDefault(name), cancellation)))));
+        await Task.WhenAll(step.Command.TakeBack.Select(async name => step.Report(new NodeReport(name, await TakeBackAsync(nodes.GetValueOrDefault(name), cancellation)))));
+        await Task.WhenAll(nodes.Values.ExceptBy(wanted, node => node.Name)
+            .Select(other => cluster.Api.UpdateAsync(other, node => IsReleased(node) ? null : Uncordon(node), cancellation)));
     }
 
+    /// <summary>At a plan's end. A released node stays cordoned, and loses only the mark.</summary>
     public async Task UndoAsync(IReadOnlyList<string> except, CancellationToken cancellation)
     {
-        var nodes = await cluster.Api.ListAsync(ResourceKinds.Node, space: null, labels: null, fields: null, cancellation);
+        var nodes = await ListAsync(cancellation);
         await Task.WhenAll(nodes.ExceptBy(except, node => node.Name).Select(node => cluster.Api.UpdateAsync(node, Uncordon, cancellation)));
     }
 
+    /// <summary>Nothing but this cordon has been done to release the node, and nothing has begun to end it.</summary>
+    public bool CanTakeBack(KubeObject node) =>
+        cluster.Settings.Release == ReleaseMode.Cordon && IsOurs(node) && TargetState.WhyEnding(cluster.FactOf<NodeFact>(node)) is null;
+
+    private Task<List<KubeObject>> ListAsync(CancellationToken cancellation) =>
+        cluster.Api.ListAsync(ResourceKinds.Node, space: null, labels: null, fields: null, cancellation);
+
     private bool IsOurs(KubeObject node) => node.Annotation(RestowAnnotations.CordonedBy) == plan.ToString();
 
-    private Patch? Uncordon(KubeObject node) => IsOurs(node) ? new Patch().Spec("unschedulable", null).Annotation(RestowAnnotations.CordonedBy, null) : null;
+    private bool IsReleased(KubeObject node) => node.Annotation(RestowAnnotations.ReleasedBy) == plan.ToString();
+
+    private Patch? Uncordon(KubeObject node)
+    {
+        var unmark = new Patch().Annotation(RestowAnnotations.CordonedBy, null);
+        return !IsOurs(node) ? null : IsReleased(node) ? unmark : unmark.Spec("unschedulable", null);
+    }
 
     // A node with our mark and no cordon was uncordoned by a person, who is not overruled.
     private Patch? Cordon(KubeObject node) =>
         IsOurs(node) || IsCordoned(node) ? null : new Patch().Spec("unschedulable", true).Annotation(RestowAnnotations.CordonedBy, plan.ToString());
 
-    private async Task<NodeOutcome> CordonAsync(string name, CancellationToken cancellation)
+    private Patch? TakeBack(KubeObject node) => !CanTakeBack(node) ? null : new Patch()
+        .Spec("unschedulable", null)
+        .Annotation(RestowAnnotations.CordonedBy, null)
+        .Annotation(RestowAnnotations.ReleasedBy, null);
+
+    private async Task<NodeOutcome> CordonAsync(KubeObject? listed, CancellationToken cancellation)
     {
-        var node = await cluster.Api.UpdateAsync(await cluster.Api.GetAsync(ResourceKinds.Node, null, name, cancellation), Cordon, cancellation);
+        var node = await cluster.Api.UpdateAsync(listed, Cordon, cancellation);
         return node is null ? NodeOutcome.Gone : IsOurs(node) ? NodeOutcome.Cordoned : NodeOutcome.AlreadyCordoned;
+    }
+
+    private async Task<NodeOutcome> TakeBackAsync(KubeObject? listed, CancellationToken cancellation)
+    {
+        var node = await cluster.Api.UpdateAsync(listed, TakeBack, cancellation);
+        return node is null || IsCordoned(node) ? NodeOutcome.Released : NodeOutcome.TakenBack;
     }
 }

@@ -1,15 +1,18 @@
 using Restow.Agent.Api;
-using Restow.Agent.Moves;
 using Restow.Agent.Steps;
 using Restow.Contracts.Facts;
 using Restow.Contracts.Messages;
 using Restow.Kubernetes.Objects;
+using Restow.Rules;
+using Restow.Rules.Runs;
 
 namespace Restow.Agent.Nodes;
 
-/// <summary>Gives up those of a plan's nodes that are empty, after one more look at their pods.</summary>
+/// <summary>Gives up those of a plan's nodes that are empty. It looks at a node and its pods anew before each write or call.</summary>
 internal sealed class NodeReleaser(Step step, bool isActive)
 {
+    private const string Left = "Left cordoned and empty.";
+
     private readonly LiveCluster _cluster = step.Cluster;
     private readonly string _plan = step.Plan.ToString();
 
@@ -20,74 +23,138 @@ internal sealed class NodeReleaser(Step step, bool isActive)
         {
             await cluster.Api.UpdateAsync(
                 await cluster.Api.GetAsync(ResourceKinds.Node, null, returned.Name, cancellation),
-                node => Cordons.IsCordoned(node) ? null : new Patch().Annotation(RestowAnnotations.ReleasedBy, null),
+                node => Cordons.IsCordoned(node) ? null : Unmark(),
                 cancellation);
         }
     }
 
-    public Task RunAsync(CancellationToken cancellation) =>
-        Task.WhenAll(step.Command.Nodes.Select(async name => step.Report(await ReleaseAsync(name, cancellation))));
+    /// <summary>Returns the nodes that it has not reported on, because their last pods are still stopping.</summary>
+    public async Task<List<string>> ReleaseEmptyAsync(CancellationToken cancellation)
+    {
+        await Task.WhenAll(step.Command.Recalled.Select(name => RecallAsync(name, cancellation)));
+        return await ReleaseAsync(step.Command.Nodes, cancellation);
+    }
 
-    private static bool HoldsNode(KubeObject pod) =>
-        pod.IsActive() && (string?)pod.Controller?["kind"] is not ("DaemonSet" or "Node") && pod.Annotation("kubernetes.io/config.mirror") is null;
+    /// <summary>Each grace period has an end, and so has this wait.</summary>
+    public async Task ReleaseOnceDrainedAsync(List<string> nodes, CancellationToken cancellation)
+    {
+        while (nodes.Count > 0)
+        {
+            await Task.Delay(_cluster.Poll / 6, _cluster.Time, cancellation);
+            nodes = await ReleaseAsync(nodes, cancellation);
+        }
+    }
 
-    private async Task<NodeReport> ReleaseAsync(string name, CancellationToken cancellation)
+    private static Patch Unmark() => new Patch().Annotation(RestowAnnotations.ReleasedBy, null);
+
+    private bool IsMarked(KubeObject node) => node.Annotation(RestowAnnotations.ReleasedBy) == _plan;
+
+    private async Task<List<string>> ReleaseAsync(IReadOnlyList<string> nodes, CancellationToken cancellation)
+    {
+        var reports = await Task.WhenAll(nodes.Select(name => ReleaseAsync(name, cancellation)));
+        foreach (var report in reports.OfType<NodeReport>())
+        {
+            step.Report(report);
+        }
+
+        return [.. nodes.Where((_, index) => reports[index] is null)];
+    }
+
+    private async Task<NodeReport?> ReleaseAsync(string name, CancellationToken cancellation)
     {
         while (await _cluster.Api.GetAsync(ResourceKinds.Node, null, name, cancellation) is { } node)
         {
-            if (node.Annotation(RestowAnnotations.ReleasedBy) != _plan)
+            if (await WhyKeepAsync(node, cancellation) is { } obstacle)
             {
-                if (await WhyKeepAsync(node, cancellation) is { } reason)
-                {
-                    return new NodeReport(name, NodeOutcome.Kept, reason);
-                }
+                await _cluster.Api.UpdateAsync(node, marked => IsMarked(marked) ? Unmark() : null, cancellation);
+                return Refusal(name, obstacle);
+            }
 
+            if (_cluster.Now > step.Command.ReleaseUntil)
+            {
+                // The stop switch may have been thrown since, and only the executor can say that it has not.
+                step.Obstacle = $"The order to release {name} has expired. If this lasts, the clocks of the executor and the agent differ.";
+                await Task.Delay(_cluster.Poll / 6, _cluster.Time, cancellation);
+            }
+            else if (!IsMarked(node))
+            {
                 // From this mark on the cordon stays, whatever becomes of the agent or the call below.
-                await _cluster.Api.PatchAsync(node, new Patch().Annotation(RestowAnnotations.ReleasedBy, _plan).Annotation(RestowAnnotations.CordonedBy, null), cancellation);
+                await _cluster.Api.PatchAsync(node, new Patch().Annotation(RestowAnnotations.ReleasedBy, _plan), cancellation);
             }
             else if (await HandOverAsync(node, cancellation) is { } how)
             {
-                return new NodeReport(name, NodeOutcome.Released, how, node.Uid);
+                return Released(node, how);
             }
         }
 
         return new NodeReport(name, NodeOutcome.Gone);
     }
 
-    private async Task<string?> WhyKeepAsync(KubeObject node, CancellationToken cancellation)
+    private NodeReport Released(KubeObject node, string how) =>
+        new(node.Name, NodeOutcome.Released, how, node.Uid) { Reversible = step.IsInBatch && new Cordons(_cluster, step.Plan).CanTakeBack(node) };
+
+    // In mid-run the next review sees to a pod that is still there. The plan's last step has no review after it.
+    private NodeReport? Refusal(string name, Fault obstacle)
     {
-        if (!isActive)
+        if (!step.IsInBatch && obstacle.Code == ReleaseCheck.Stopping)
         {
-            return "The agent had already undone the plan.";
+            step.Obstacle = $"{name} is not released yet: {obstacle.Message}";
+            return null;
+        }
+
+        return new NodeReport(name, step.IsInBatch && obstacle.MayPass ? NodeOutcome.NotYet : NodeOutcome.Kept, obstacle.Message);
+    }
+
+    /// <summary>A Node that is still there has not been deleted. Whether a webhook has been told, nobody can say.</summary>
+    private async Task RecallAsync(string name, CancellationToken cancellation)
+    {
+        bool IsUndone(KubeObject node) => _cluster.Settings.Release == ReleaseMode.Delete && !node.IsDeleting;
+
+        var found = await _cluster.Api.GetAsync(ResourceKinds.Node, null, name, cancellation);
+        var node = await _cluster.Api.UpdateAsync(found, marked => IsMarked(marked) && IsUndone(marked) ? Unmark() : null, cancellation);
+        if (node is null)
+        {
+            step.Report(new NodeReport(name, NodeOutcome.Gone));
+        }
+        else if (IsMarked(node))
+        {
+            step.Report(Released(node, "It had been given up before its release was called off."));
+        }
+    }
+
+    private async Task<Fault?> WhyKeepAsync(KubeObject node, CancellationToken cancellation)
+    {
+        if (IsMarked(node) && node.IsDeleting)
+        {
+            return null;
+        }
+
+        if (!isActive && !IsMarked(node))
+        {
+            return new("Abandoned", "The agent had already undone the plan.");
         }
 
         if (!Cordons.IsCordoned(node))
         {
-            return "Someone has uncordoned it.";
-        }
-
-        if (node.Annotation(RestowAnnotations.Pinned) == "true")
-        {
-            return "Someone has pinned it.";
+            return new("Uncordoned", "Someone has uncordoned it.");
         }
 
         var pods = await _cluster.Api.ListAsync(ResourceKinds.Pod, space: null, labels: null, $"spec.nodeName={node.Name}", cancellation);
-        return pods.Find(HoldsNode) is { } pod ? $"{pod.Namespace}/{pod.Name} is still on it." : null;
+        return ReleaseCheck.Of(_cluster.FactOf<NodeFact>(node), pods.ConvertAll(_cluster.FactOf<PodFact>), step.Plan, _cluster.Now);
     }
 
     /// <summary>Null if the node changed under it.</summary>
     private async Task<string?> HandOverAsync(KubeObject node, CancellationToken cancellation)
     {
-        const string Left = "Left cordoned and empty.";
         try
         {
             switch (_cluster.Settings.Release)
             {
-                case ReleaseMode.Delete when Cordons.IsCordoned(node):
+                case ReleaseMode.Delete:
                     return node.IsDeleting || await _cluster.Api.DeleteAsync(node, cancellation) ? "The Node was deleted." : null;
-                case ReleaseMode.Webhook when Cordons.IsCordoned(node):
-                    await new ReleaseWebhook(_cluster).CallAsync(step.Plan, node, cancellation);
-                    return "The webhook was told.";
+                case ReleaseMode.Webhook:
+                    var isDelivered = await new ReleaseWebhook(_cluster).CallAsync(step.Plan, node, () => IsStillFreeAsync(node, cancellation), cancellation);
+                    return isDelivered ? "The webhook was told." : null;
                 default:
                     return Left;
             }
@@ -98,4 +165,9 @@ internal sealed class NodeReleaser(Step step, bool isActive)
             return Left;
         }
     }
+
+    private async Task<bool> IsStillFreeAsync(KubeObject node, CancellationToken cancellation) =>
+        await _cluster.Api.GetAsync(ResourceKinds.Node, null, node.Name, cancellation) is { } current
+        && await WhyKeepAsync(current, cancellation) is null
+        && !(_cluster.Now > step.Command.ReleaseUntil);
 }

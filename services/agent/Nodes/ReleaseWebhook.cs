@@ -13,7 +13,8 @@ internal sealed class ReleaseWebhook(LiveCluster cluster)
     private const int MaxAttempts = 8;
     private static readonly TimeSpan MaxWait = TimeSpan.FromMinutes(1);
 
-    public async Task CallAsync(Guid plan, KubeObject node, CancellationToken cancellation)
+    /// <param name="isStillWanted">Asked before each further try. If it is not, the call ends with false.</param>
+    public async Task<bool> CallAsync(Guid plan, KubeObject node, Func<Task<bool>> isStillWanted, CancellationToken cancellation)
     {
         var webhook = new SignedWebhook(cluster.Http, cluster.Settings.WebhookUrl!, cluster.Settings.WebhookSecret, cluster.Time);
         var body = JsonSerializer.Serialize(
@@ -28,6 +29,12 @@ internal sealed class ReleaseWebhook(LiveCluster cluster)
 
             var wait = answer.RetryAfter ?? cluster.Settings.RetryDelay * (1 << (attempt - 1));
             await Task.Delay(wait < MaxWait ? wait : MaxWait, cluster.Time, cancellation);
+            if (!await isStillWanted())
+            {
+                return false;
+            }
         }
+
+        return true;
     }
 }

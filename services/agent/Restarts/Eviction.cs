@@ -44,7 +44,7 @@ internal sealed class Eviction(Step step, MoveOrder order)
 
             if (_tries > 0 && _cluster.Now >= deadline)
             {
-                step.Fail($"{_move.Namespace}/{_move.Pod} could not be evicted in {step.Command.ReadyTimeout.TotalSeconds:0.#} s: {step.Obstacle ?? "the cluster has not removed it."}");
+                step.Fail(order, $"{_move.Namespace}/{_move.Pod} could not be evicted in {step.Command.ReadyTimeout.TotalSeconds:0.#} s: {step.Obstacle ?? "the cluster has not removed it."}");
                 return;
             }
 

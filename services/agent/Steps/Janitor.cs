@@ -63,17 +63,22 @@ internal sealed partial class Janitor(LiveCluster cluster, ClusterLease lease, I
         }
     }
 
-    private static Guid? PlanOf(Fact fact) =>
-        !fact.Deleting && Guid.TryParse(fact is NodeFact ? fact.Annotations.GetValueOrDefault(RestowAnnotations.CordonedBy) : fact.Labels.GetValueOrDefault(Marks.Plan), out var plan)
-            && fact is NodeFact or PodFact or DeploymentFact
-            ? plan
-            : null;
+    private static Guid? PlanOf(Fact fact)
+    {
+        var mark = fact switch
+        {
+            NodeFact => fact.Annotations.GetValueOrDefault(RestowAnnotations.CordonedBy) ?? fact.Annotations.GetValueOrDefault(PlanMarks.ShieldedBy),
+            PodFact or DeploymentFact => fact.Labels.GetValueOrDefault(Marks.Plan),
+            _ => null,
+        };
+        return !fact.Deleting && Guid.TryParse(mark, out var plan) ? plan : null;
+    }
 
     private static bool IsPromise(Fact fact) => fact is DeploymentFact || fact.Annotations.ContainsKey(Marks.Held);
 
     private static bool HasEnded(Guid plan, Journal journal) => journal.Find(plan)?.Ended == true;
 
-    [LoggerMessage(LogLevel.Warning, "Nothing has been heard of plan {Plan}. Removing its cordons and uncommitted replacements.")]
+    [LoggerMessage(LogLevel.Warning, "Nothing has been heard of plan {Plan}. Removing its cordons, shields and uncommitted replacements.")]
     private static partial void LogAbandoning(ILogger log, Guid plan);
 
     [LoggerMessage(LogLevel.Warning, "{Problem}")]
@@ -91,6 +96,7 @@ internal sealed partial class Janitor(LiveCluster cluster, ClusterLease lease, I
             }
 
             await new Cordons(cluster, plan).UndoAsync(except: [], hold!.Token);
+            await new Shields(cluster, plan).LowerAllAsync(hold.Token);
             await new Sweep(cluster, plan, AbandonAfter, problem => LogProblem(log, problem)).RemoveReplacementsAsync(evenHeld: ended, hold.Token);
             if (ended)
             {

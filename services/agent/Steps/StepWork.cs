@@ -9,19 +9,16 @@ namespace Restow.Agent.Steps;
 /// <summary>What each kind of step does. All can be run again from any point, by any replica.</summary>
 internal static class StepWork
 {
-    /// <summary>Steps that begin a change. They can be refused; the others finish or clean up, and are tried until they work.</summary>
-    public static bool StartsWork(this StepKind kind) => kind is StepKind.Cordon or StepKind.Surge or StepKind.Prepare or StepKind.Evict;
-
     /// <param name="isActive">The plan holds this cluster: it has cordoned here, and has not been abandoned.</param>
     public static async Task RunAsync(Step step, bool isActive, CancellationToken cancellation)
     {
-        var (cluster, command) = (step.Cluster, step.Command);
+        var command = step.Command;
         try
         {
             await (command.Kind switch
             {
-                StepKind.Cordon => new Cordons(cluster, step.Plan).SetAsync(command.Nodes, step.Report, cancellation),
-                StepKind.Surge => Surge.RunAsync(step, cancellation),
+                StepKind.Cordon => new Cordons(step.Cluster, step.Plan).SetAsync(step, cancellation),
+                StepKind.Surge => new Surge(step).RunAsync(cancellation),
                 StepKind.Prepare => new Preparation(step).RunAsync(cancellation),
                 StepKind.Commit => new Commit(step).RunAsync(cancellation),
                 StepKind.Confirm => Confirmation.RunAsync(step, cancellation),
@@ -30,6 +27,7 @@ internal static class StepWork
                 StepKind.Evict => new Eviction(step, command.Moves.Single()).RunAsync(cancellation),
                 StepKind.Await => new Succession(step, command.Moves.Single()).RunAsync(cancellation),
                 StepKind.Undo => UndoAsync(step, cancellation),
+                StepKind.Release => new NodeReleaser(step, isActive).ReleaseEmptyAsync(cancellation),
                 StepKind.Finish => FinishAsync(step, isActive, cancellation),
                 _ => throw new InvalidOperationException($"This agent does not know the step {command.Kind}."),
             });
@@ -40,15 +38,24 @@ internal static class StepWork
         }
     }
 
-    private static Task UndoAsync(Step step, CancellationToken cancellation) =>
-        new Sweep(step.Cluster, step.Plan, step.Command.ReadyTimeout, step.Fail).RemoveReplacementsAsync(evenHeld: true, cancellation);
+    // A cohort's undo leaves a replacement that is still needed to the plan's last step, which reports it.
+    private static Task UndoAsync(Step step, CancellationToken cancellation) => step.IsInBatch
+        ? new Sweep(step.Cluster, step.Plan, step.Command.ReadyTimeout, complain: _ => { }).RemoveAsync(step.Command.Moves, cancellation)
+        : new Sweep(step.Cluster, step.Plan, step.Command.ReadyTimeout, step.Fail).RemoveReplacementsAsync(evenHeld: true, cancellation);
 
     // Nodes come first: a workload that the undo waits for may need the room.
     private static async Task FinishAsync(Step step, bool isActive, CancellationToken cancellation)
     {
-        await new NodeReleaser(step, isActive).RunAsync(cancellation);
-        await new Cordons(step.Cluster, step.Plan).UndoAsync(except: [], cancellation);
+        var (releaser, cordons) = (new NodeReleaser(step, isActive), new Cordons(step.Cluster, step.Plan));
+        var draining = await releaser.ReleaseEmptyAsync(cancellation);
+        await cordons.UndoAsync(except: draining, cancellation);
         await UndoAsync(step, cancellation);
+        await new Shields(step.Cluster, step.Plan).LowerAllAsync(cancellation);
         await Scaling.ClearMarksAsync(step.Cluster, step.Plan, cancellation);
+        if (draining.Count > 0)
+        {
+            await releaser.ReleaseOnceDrainedAsync(draining, cancellation);
+            await cordons.UndoAsync(except: [], cancellation);
+        }
     }
 }

@@ -10,7 +10,7 @@ namespace Restow.Planner.Compliance;
 internal sealed class RunInspector(IReadOnlyList<PolicyVersionRecord> history)
 {
     private static readonly (string Action, string Words)[] Acts =
-        [(AuditActions.PodSurged, "A slot began"), (AuditActions.PodMoved, "A move finished"), (AuditActions.PodEvicted, "A pod was evicted")];
+        [(AuditActions.PodSurged, "A move began"), (AuditActions.PodMoved, "A move finished"), (AuditActions.PodEvicted, "A pod was evicted")];
 
     public async Task<List<IrregularRun>> InspectAsync(RestowDb db, IReadOnlyList<AuditEntry> starts, CancellationToken cancellation)
     {

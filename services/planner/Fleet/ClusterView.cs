@@ -31,6 +31,8 @@ internal sealed class ClusterView(string name)
 
     public bool MovesAllowed { get; private set; }
 
+    public bool TakesBatches { get; private set; }
+
     /// <summary>In a fixed order, so that a seed gives the same plan whatever order the facts came in.</summary>
     public ClusterFacts Freeze() => _frozen ??= new ClusterFacts(name, [.. _facts.Values
         .OrderBy(fact => fact.Key.Kind, StringComparer.Ordinal)
@@ -81,6 +83,7 @@ internal sealed class ClusterView(string name)
         _facts = facts.ToDictionary(fact => fact.Key);
         (_epoch, _applied, _frozen) = (chunk.Epoch, 0, null);
         (CurrentAt, Answers, MovesAllowed, _prices) = (now, chunk.Answers, chunk.MovesAllowed, chunk.Prices);
+        TakesBatches = chunk.TakesBatches;
         _partial.Remove(_epoch);
         _pastEpochs.Enqueue(_epoch);
         if (_pastEpochs.Count > MaxPastEpochs)

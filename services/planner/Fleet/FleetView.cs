@@ -71,6 +71,15 @@ internal sealed class FleetView(PlannerSettings settings, TimeProvider time)
         }
     }
 
+    /// <summary>True as well of a cluster that has not been heard, since nothing says otherwise.</summary>
+    public bool TakesBatches(string cluster)
+    {
+        lock (_lock)
+        {
+            return _clusters.GetValueOrDefault(cluster) is not { CurrentAt: not null, TakesBatches: false };
+        }
+    }
+
     /// <summary>False if the cluster is silent, and nothing can be said of the node.</summary>
     public bool TryFindNode(string cluster, string name, out NodeFact? node)
     {

@@ -41,12 +41,22 @@ internal sealed class PlanDesk(Database database, PlanSolver solver, TimeProvide
     public Task<PlanResource?> FindAsync(Guid id, CancellationToken cancellation) => FindAsync(id, PlanView.Full, cancellation);
 
     public Task<PlanResource?> FindAsync(Guid id, PlanView view, CancellationToken cancellation) => database.ReadAsync(async db =>
-        await As(view, db.Plans.Where(plan => plan.Id == id)).SingleOrDefaultAsync(cancellation) switch
+    {
+        if (await As(view, db.Plans.Where(plan => plan.Id == id)).SingleOrDefaultAsync(cancellation) is not { } plan)
         {
-            null => null,
-            { State: PlanState.Proposed or PlanState.Approved or PlanState.Running } plan => plan.ToResource() with { Wait = await RunGate.WhyWaitAsync(db, time.GetUtcNow(), plan, cancellation) },
-            var plan => plan.ToResource(),
-        });
+            return null;
+        }
+
+        var resource = await ResourceOfAsync(db, plan, view, cancellation);
+        if (plan is { IsUnderWay: true, Plan: not null } && !await RunApproval.HoldsAsync(db, plan, resource.Run, cancellation))
+        {
+            return resource with { Wait = RunApproval.Broken };
+        }
+
+        return plan.IsUnderWay || plan.State == PlanState.Proposed
+            ? resource with { Wait = await RunGate.WhyWaitAsync(db, time.GetUtcNow(), plan, cancellation) }
+            : resource;
+    });
 
     public Task<IReadOnlyList<PlanResource>> ListAsync(PlanState[] states, Guid? before, int limit, CancellationToken cancellation) =>
         ListAsync(new PlanFilter(states, Before: before), PlanView.Full, limit, cancellation);
@@ -60,7 +70,13 @@ internal sealed class PlanDesk(Database database, PlanSolver solver, TimeProvide
             .OrderByDescending(plan => plan.Id)
             .Take(limit))
             .ToListAsync(cancellation));
-        return [.. plans.Select(plan => plan.ToResource())];
+        List<PlanResource> resources = [];
+        foreach (var plan in plans)
+        {
+            resources.Add(await database.ReadAsync(db => ResourceOfAsync(db, plan, view, cancellation)));
+        }
+
+        return resources;
     }
 
     /// <summary>For whoever runs the platform at a terminal. They hold its data and its clusters' credentials, so their word is the whole approval.</summary>
@@ -76,8 +92,26 @@ internal sealed class PlanDesk(Database database, PlanSolver solver, TimeProvide
         }
 
         var refusal = await order.CarryOutAsync(change, plan, cancellation);
-        return new ActionResult(plan.ToResource(), refusal);
+        return new ActionResult(await ResourceOfAsync(change.Db, plan, PlanView.Full, cancellation), refusal);
     }, cancellation);
+
+    /// <summary>Ends a run without a cluster that will never answer. Null if there is no such plan.</summary>
+    public Task<ActionResult?> AbandonAsync(Guid id, string cluster, string actor, string? comment, CancellationToken cancellation) => database.WriteAsync(async change =>
+    {
+        if (await As(PlanView.Full, change.Db.Plans.Where(plan => plan.Id == id)).SingleOrDefaultAsync(cancellation) is not { } plan)
+        {
+            return null;
+        }
+
+        var refusal = Abandonment.CarryOut(change, plan, cluster, actor, comment);
+        return new ActionResult(await ResourceOfAsync(change.Db, plan, PlanView.Full, cancellation), refusal);
+    }, cancellation);
+
+    // The run may have ended since the plan was read. It then shows as it last stood, and the next read has its end.
+    private static async Task<PlanResource> ResourceOfAsync(RestowDb db, PlanRecord plan, PlanView view, CancellationToken cancellation) =>
+        plan.IsUnderWay && view != PlanView.Summary && await db.ProgressOfAsync(plan.Id, cancellation) is { } run
+            ? plan.ToResource() with { Run = run with { EndedAt = null } }
+            : plan.ToResource();
 
     // A join would repeat the whole plan for each release. Releases are read second, so they are never older than the state.
     private static IQueryable<PlanRecord> As(PlanView view, IQueryable<PlanRecord> plans) =>

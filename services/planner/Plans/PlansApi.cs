@@ -14,6 +14,7 @@ namespace Restow.Planner.Plans;
 internal static class PlansApi
 {
     private const int MaxFrontierSeconds = 60;
+    private const int LongestClusterName = 1024;
 
     // The gateway waits 100 s for an answer.
     private static readonly TimeSpan FrontierPatience = TimeSpan.FromSeconds(90);
@@ -28,8 +29,10 @@ internal static class PlansApi
         plans.MapAction(PlanAction.Approve, Right.Decide, "Approve a plan that someone else asked for");
         plans.MapAction(PlanAction.Reject, Right.Decide, "Reject a plan");
         plans.MapAction(PlanAction.Abort, Right.Steer, "Abort a plan at its next safe point");
-        plans.MapAction(PlanAction.Pause, Right.Steer, "Pause a plan before its next slot");
+        plans.MapAction(PlanAction.Pause, Right.Steer, "Pause a plan, so that no more moves start");
         plans.MapAction(PlanAction.Resume, Right.Steer, "Resume a paused plan");
+        plans.MapPost("/{id:guid}/abandon", AbandonAsync)
+            .Needs(Right.Administer, "End a run without a cluster that is lost for good", StatusCodes.Status404NotFound, StatusCodes.Status409Conflict);
     }
 
     public static Accepted<PlanResource> Accepted(PlanResource plan) => TypedResults.Accepted($"/api/v1/plans/{plan.Id}", plan);
@@ -76,13 +79,26 @@ internal static class PlansApi
         async Task<Results<Ok<PlanResource>, ProblemHttpResult>> (Guid id, JsonBody<DecisionRequest> body, ClaimsPrincipal caller, PlanDesk desk, PlannerSettings settings, CancellationToken cancellation) =>
         {
             var order = new PlanOrder(action, caller.Actor(), Comments.Checked(body.Value?.Comment)) { Digest = body.Value?.Digest, MayApproveOwn = settings.AllowSelfApproval };
-            return await desk.ActAsync(id, order, cancellation) switch
-            {
-                null => Problems.NotFound($"plan {id}"),
-                { Refusal: { } refusal } => refusal.IsForbidden ? Problems.Forbidden(refusal.Reason) : Problems.Conflict(refusal.Reason),
-                var result => TypedResults.Ok(result.Plan),
-            };
+            return Answer(id, await desk.ActAsync(id, order, cancellation));
         };
+
+    private static async Task<Results<Ok<PlanResource>, ProblemHttpResult>> AbandonAsync(
+        Guid id, JsonBody<AbandonRequest> body, ClaimsPrincipal caller, PlanDesk desk, CancellationToken cancellation)
+    {
+        if (body.Value is not { Cluster: { Length: > 0 and <= LongestClusterName } cluster })
+        {
+            throw new InvalidBodyException(new FieldProblem("cluster", "must name the cluster that is lost"));
+        }
+
+        return Answer(id, await desk.AbandonAsync(id, cluster, caller.Actor(), Comments.Checked(body.Value.Comment), cancellation));
+    }
+
+    private static Results<Ok<PlanResource>, ProblemHttpResult> Answer(Guid id, ActionResult? result) => result switch
+    {
+        null => Problems.NotFound($"plan {id}"),
+        { Refusal: { } refusal } => refusal.IsForbidden ? Problems.Forbidden(refusal.Reason) : Problems.Conflict(refusal.Reason),
+        _ => TypedResults.Ok(result.Plan),
+    };
 
     private static PlanningOptions Checked(PlanningOptions? given)
     {

@@ -22,7 +22,7 @@ internal static class PolicyHolds
     }
 
     /// <summary>Clusters outside the scope stay in the facts, since a latency bound may reach into them or out of them.</summary>
-    /// <param name="ownPlan">A plan that is running. Its own moves start no cool-down for its later slots.</param>
+    /// <param name="ownPlan">A plan that is running. Its own moves start no cool-down for its later ones.</param>
     public static async Task<FleetFacts> ApplyAsync(RestowDb db, FleetFacts fleet, Policy policy, Guid? ownPlan, CancellationToken cancellation)
     {
         var resting = await MoveHistory.RestingAsync(db, policy.Limits, ownPlan, fleet.Now, cancellation);

@@ -1,93 +1,81 @@
 using System.Collections.Concurrent;
-using System.Security.Cryptography;
-using System.Text;
 using Microsoft.EntityFrameworkCore;
 using Restow.Contracts.Api;
-using Restow.Contracts.Facts;
 using Restow.Contracts.Messages;
-using Restow.Contracts.Plans;
 using Restow.Hosting.Bus;
-using Restow.Planner.Fleet;
-using Restow.Planner.Policies;
-using Restow.Rules;
+using Restow.Rules.Runs;
 using Restow.Store;
+using Restow.Store.Plans;
+using Restow.Store.Runs;
 
 namespace Restow.Planner.Reviews;
 
-/// <summary>Checks what is left of a running plan on state that its agents have listed for the purpose: a watch may lag behind the last slot.</summary>
-internal sealed class PlanReviewer(Database database, FleetView fleet, FleetTables tables, IMessageSender sender, PlannerSettings settings, TimeProvider time)
+/// <summary>Answers a run's question what to do next. It reads the run's progress from the database, as a large plan would make a large message.</summary>
+internal sealed class PlanReviewer(Database database, LiveFleet fleet, IMessageSender sender, PlannerSettings settings, TimeProvider time)
 {
-    private static readonly TimeSpan Poll = TimeSpan.FromMilliseconds(20);
-
     private readonly ConcurrentDictionary<Guid, bool> _inHand = [];
 
-    public async Task ReviewAsync(ReviewRequest request, CancellationToken cancellation)
+    public async Task ReviewAsync(CohortRequest request, CancellationToken cancellation)
     {
-        // The same for every repeat of a request, so that a cluster is listed once.
-        var relistId = new Guid(SHA256.HashData(Encoding.UTF8.GetBytes($"{request.PlanId}/{request.Step}")).AsSpan(0, 16));
-        if (!_inHand.TryAdd(relistId, true))
+        var id = LiveFleet.IdOf(request.PlanId, request.Step);
+        if (!_inHand.TryAdd(id, true))
         {
             return;
         }
 
         try
         {
-            var plan = await database.ReadAsync(db => db.Plans.Where(plan => plan.Id == request.PlanId)
-                .Select(plan => new { plan.Options, plan.Clusters, plan.Policy, plan.Progress }).SingleOrDefaultAsync(cancellation));
-            if (plan?.Progress is { Phase: "reviewing" } run && await RelistAsync(PlanStepsExtensions.Remaining(run.Moves, run.Nodes), relistId, cancellation) && fleet.IsWhole(plan.Clusters))
+            if (await DecideAsync(request, id, cancellation) is { } review)
             {
-                // Since the proposal, the scope may have shrunk, restarts may have been forbidden or limited, or another plan may have moved one of the workloads.
-                var (live, options, maxRestarts) = (tables.Combine(fleet.Clusters(), time.GetUtcNow()), plan.Options, int.MaxValue);
-                if (await database.ReadAsync(db => db.Policies.SingleOrDefaultAsync(record => record.Name == plan.Policy, cancellation)) is { Policy: var policy })
-                {
-                    live = await database.ReadAsync(db => PolicyHolds.ApplyAsync(db, live, policy, request.PlanId, cancellation));
-                    options = options with { AllowRestarts = options.AllowRestarts && policy.Planning.AllowRestarts };
-                    maxRestarts = policy.Planning.MaxRestarts ?? maxRestarts;
-                }
-
-                await sender.SendAsync(Queues.Executor, Review(live, request, run, options, maxRestarts), cancellation);
+                await sender.SendAsync(Queues.Executor, review with { Step = request.Step }, cancellation);
             }
         }
         finally
         {
-            _inHand.TryRemove(relistId, out _);
+            _inHand.TryRemove(id, out _);
         }
     }
 
-    private ReviewReport Review(FleetFacts live, ReviewRequest request, RunProgress run, PlanningOptions options, int maxRestarts)
-    {
-        // An autoscaler may remove a node as soon as its last pod has moved. That is no reason to drop it from the plan.
-        var remaining = PlanStepsExtensions.Remaining(run.Moves, run.Nodes);
-        var present = live.Clusters.SelectMany(cluster => cluster.Facts.OfType<NodeFact>().Select(node => new NodeRef(cluster.Name, node.Name)));
-        var sources = remaining.Slots.SelectMany(slot => slot.Moves).Select(move => move.From);
-        var restartsLeft = maxRestarts - run.Moves.Count(move => move is { Move.Kind: MoveKind.Restart, State: MoveState.Moved });
-        var reviewed = LiveReview.Review(live, remaining with { Release = [.. remaining.Release.Intersect(present.Concat(sources))] }, options, request.PlanId, settings.MaxMovesAtOnce, restartsLeft);
+    private static List<string> ClustersOf(RunProgress run) =>
+    [
+        .. run.Moves.Where(move => move.IsInFlight || move.State == MoveState.Waiting)
+            .SelectMany(move => new[] { move.Move.From, move.Move.To })
+            .Concat(run.Nodes.Where(node => node.IsPending).Select(node => node.Node))
+            .Select(node => node.Cluster)
+            .Distinct(),
+    ];
 
-        var waiting = run.Moves.Index().Where(move => move.Item.State == MoveState.Waiting).ToDictionary(move => move.Item.Move, move => move.Index);
-        var dropped = waiting.Keys.Except(reviewed.Steps.Slots.SelectMany(slot => slot.Moves));
-        return new ReviewReport(request.PlanId, request.Step, [.. dropped.Select(move => waiting[move])], reviewed.Dropped)
-        {
-            NextMoves = [.. reviewed.Next.Select(move => waiting[move])],
-            Restart = reviewed.Restart,
-        };
-    }
-
-    /// <summary>False if a cluster has not answered yet. The saga then asks again.</summary>
-    private async Task<bool> RelistAsync(PlanSteps steps, Guid relistId, CancellationToken cancellation)
+    /// <summary>Null if the plan has ended, or a cluster is silent.</summary>
+    private async Task<CohortReview?> DecideAsync(CohortRequest request, Guid relistId, CancellationToken cancellation)
     {
-        var missing = steps.Clusters().Where(cluster => !fleet.HasAnswered(cluster, relistId)).ToList();
-        foreach (var cluster in missing)
+        var plan = await database.ReadAsync(db => db.Plans.UnderWay().SingleOrDefaultAsync(plan => plan.Id == request.PlanId, cancellation));
+        if (plan is null || await database.ReadAsync(db => db.ProgressOfAsync(plan.Id, cancellation)) is not { } run)
         {
-            await sender.SendAsync(Queues.Agent(cluster), new SnapshotRequest(relistId), cancellation);
+            return null;
         }
 
-        var deadline = time.GetUtcNow() + (settings.Heartbeat * 3);
-        while (missing.Count > 0 && time.GetUtcNow() < deadline)
+        if (!await database.ReadAsync(db => RunApproval.HoldsAsync(db, plan, run, cancellation)))
         {
-            await Task.Delay(Poll, time, cancellation);
-            missing.RemoveAll(cluster => fleet.HasAnswered(cluster, relistId));
+            return new CohortReview(plan.Id, request.Step) { NotAsApproved = true };
         }
 
-        return missing.Count == 0;
+        var clusters = ClustersOf(run);
+        if ((request.Relist && !await fleet.RelistAsync(clusters, relistId, cancellation)) || fleet.Read(clusters, plan.Clusters) is not { } live)
+        {
+            return null;
+        }
+
+        var began = time.GetTimestamp();
+        var (facts, terms) = await database.ReadAsync(db => ApprovedTerms.ApplyAsync(db, plan, run, live, cancellation));
+        terms = terms with { Allowance = request.Allowance, MostAtOnce = settings.MaxMovesAtOnce, Patience = settings.ObstacleTimeout };
+        var review = RunReview.Of(facts, run, terms) with { OneStepAtATime = !fleet.TakesBatches(plan.Summary!.Clusters.Select(cluster => cluster.Name)) };
+
+        // The executor asks again at once. A review that starts nothing gives the view time to change, and other work its share.
+        if (review is { Cohorts: [], EmptyNodes: [], DroppedNodes: [] } && !request.Relist)
+        {
+            await Task.Delay(time.GetElapsedTime(began) + (settings.Heartbeat / 30), time, cancellation);
+        }
+
+        return review;
     }
 }

@@ -1,9 +1,9 @@
 using System.Text.Json.Nodes;
+using Restow.Agent.Admission;
 using Restow.Agent.Api;
-using Restow.Agent.Moves;
 using Restow.Contracts.Messages;
 using Restow.Contracts.Plans;
-using Restow.Executor.Runs;
+using Restow.Executor.Cohorts;
 using Restow.Kubernetes.Objects;
 
 namespace Restow.Platform.Tests.Agents;

@@ -1,5 +1,6 @@
 using Restow.Contracts.Api;
 using Restow.Contracts.Messages;
+using Restow.Contracts.Plans;
 using Restow.Platform.Tests.Support;
 using Restow.Simulator;
 using Restow.Simulator.Objects;
@@ -7,15 +8,18 @@ using Restow.Testing;
 
 namespace Restow.Platform.Tests.Runs;
 
+/// <summary>What a run does about changes that it may not repair.</summary>
 public sealed class ChangingFleetTests
 {
+    private static readonly PlanningOptions NoRepair = new() { NoRepair = true };
+
     [Fact]
     public async Task Unrelated_churn_does_not_stop_a_plan()
     {
         var cluster = Fleets.OneCluster();
         cluster.Deployment("other", ["cheap-1"], new() { Cpu = 0.1, PodSpec = """{"nodeSelector":{"kubernetes.io/hostname":"cheap-1"}}""" });
         await using var platform = await TestPlatform.StartAsync(cluster);
-        var plan = await platform.ProposeAsync();
+        var plan = await platform.ProposeAsync(NoRepair);
         platform.Fleet["eu"].Faults.Scale("default", "other", 3);
         platform.Fleet["eu"].Faults.StartRollout("default", "other");
 
@@ -29,7 +33,7 @@ public sealed class ChangingFleetTests
     public async Task A_node_that_has_gained_a_pod_is_dropped_with_its_moves_even_if_watches_have_not_shown_it()
     {
         await using var platform = await TestPlatform.StartAsync(Fleets.OneCluster());
-        var (eu, plan) = (platform.Fleet["eu"], await platform.ProposeAsync());
+        var (eu, plan) = (platform.Fleet["eu"], await platform.ProposeAsync(NoRepair));
         eu.Faults.SilenceWatches();
         eu.Faults.Create(new ClusterBuilder("eu").Pod("newcomer", "dear-2"));
 
@@ -45,7 +49,7 @@ public sealed class ChangingFleetTests
     public async Task A_plan_whose_targets_have_filled_is_stale_and_touches_nothing()
     {
         await using var platform = await TestPlatform.StartAsync(Fleets.OneCluster());
-        var (eu, plan) = (platform.Fleet["eu"], await platform.ProposeAsync());
+        var (eu, plan) = (platform.Fleet["eu"], await platform.ProposeAsync(NoRepair));
         eu.Faults.Create(new ClusterBuilder("eu").Pod("hog-1", "cheap-1", new() { Cpu = 6 }));
         eu.Faults.Create(new ClusterBuilder("eu").Pod("hog-2", "cheap-2", new() { Cpu = 7 }));
 
@@ -59,7 +63,7 @@ public sealed class ChangingFleetTests
     [InlineData(StepKind.Surge)]
     [InlineData(StepKind.Prepare)]
     [InlineData(StepKind.Commit)]
-    public async Task A_rollout_in_mid_slot_leaves_no_pod_of_the_old_version_and_the_rest_goes_on(StepKind before)
+    public async Task A_rollout_in_mid_move_leaves_no_pod_of_the_old_version_and_the_rest_goes_on(StepKind before)
     {
         await using var platform = await TestPlatform.StartAsync(Fleets.OneCluster());
         var eu = platform.Fleet["eu"];
@@ -75,7 +79,7 @@ public sealed class ChangingFleetTests
     [Theory]
     [InlineData(StepKind.Prepare)]
     [InlineData(StepKind.Commit)]
-    public async Task An_unready_sibling_is_not_deleted_in_the_old_pods_place(StepKind before)
+    public async Task A_sibling_that_stays_unready_keeps_the_old_pod_and_the_undo_costs_no_Ready_pod(StepKind before)
     {
         await using var platform = await TestPlatform.StartAsync(Fleets.OneCluster(), new() { Agent = agent => agent with { SiblingTimeout = TimeSpan.FromMilliseconds(200) } });
         var eu = platform.Fleet["eu"];
@@ -86,7 +90,9 @@ public sealed class ChangingFleetTests
         Assert.Equal(PlanState.Succeeded, plan.State);
         Assert.Contains($"{pods[0]} of web is not Ready", plan.Run!.Moves.Single(move => move.Move.Workload == "web").Reason);
         await platform.Fleet.AssertCleanAsync("eu/dear-2");
-        Assert.Equal(pods.Order(), eu.PodsOf("web").Select(pod => pod.Name).Order());
+        var replacement = plan.Run.Moves.Single(move => move.Move.Workload == "web").Replacement;
+        Assert.Equal(new[] { pods[1], replacement }.Order(), eu.PodsOf("web").Where(pod => pod.Serving).Select(pod => pod.Name).Order());
+        Assert.DoesNotContain(platform.Fleet.Dips, dip => dip.Cause != DipCause.Fault);
     }
 
     [Fact]
@@ -101,7 +107,7 @@ public sealed class ChangingFleetTests
             return Task.FromResult<ApiFailure?>(null);
         };
 
-        var plan = await platform.RunAsync();
+        var plan = await platform.RunAsync(await platform.ProposeAsync(NoRepair));
 
         Assert.Equal(MoveState.Dropped, plan.Run!.Moves.Single(move => move.Move.Workload == "web").State);
         await platform.Fleet.AssertCleanAsync("eu/dear-2");
@@ -131,7 +137,7 @@ public sealed class ChangingFleetTests
             return Task.FromResult<ApiFailure?>(null);
         };
 
-        await platform.RunAsync();
+        await platform.RunAsync(await platform.ProposeAsync(NoRepair));
 
         await platform.Fleet.WhenIdleAsync(TestPlatform.Cancellation);
         Assert.True(Assert.Single(platform.Fleet["us"].PodsOf("web")).Serving);
@@ -156,7 +162,7 @@ public sealed class ChangingFleetTests
     [Fact]
     public async Task A_source_that_gets_its_order_late_waits_for_the_targets_word_again()
     {
-        await using var platform = await TestPlatform.StartAsync(Fleets.TwoClusters(), new() { Executor = executor => executor with { ConfirmedFor = TimeSpan.FromSeconds(2) } });
+        await using var platform = await TestPlatform.StartAsync(Fleets.LatencyPair(), new() { Executor = executor => executor with { ConfirmedFor = TimeSpan.FromSeconds(2) } });
         var eu = platform.Fleet["eu"];
         platform.Bus.Lose(message => message is StepCommand { Kind: StepKind.Retire });
         var plan = await platform.UntilAsync(await platform.StartRunAsync(), plan => plan.Run?.Phase == "retiring");
@@ -170,15 +176,17 @@ public sealed class ChangingFleetTests
 
         eu.Faults.SetReady("default", arrived, ready: true);
         Assert.Equal(PlanState.Succeeded, (await platform.EndOfAsync(plan)).State);
-        await platform.Fleet.AssertCleanAsync("eu/dear", "us/dear");
+        await platform.Fleet.AssertCleanAsync("us/dear");
         Assert.Empty(platform.Fleet.Dips);
     }
 
-    /// <summary>Makes the change just before the first step of that kind reaches an agent.</summary>
+    private static bool IsWeb(MoveOrder order) => order.Move.Workload == "web";
+
+    /// <summary>Makes the change just before web's first step of that kind reaches an agent.</summary>
     private static async Task<PlanResource> RunWithAsync(TestPlatform platform, StepKind before, Action change)
     {
-        var once = platform.Bus.Before(message => message is StepCommand command && command.Kind == before, change);
-        var plan = await platform.RunAsync();
+        var once = platform.Bus.Before(message => message is StepCommand command && command.Kind == before && command.Moves.Any(IsWeb), change);
+        var plan = await platform.RunAsync(await platform.ProposeAsync(NoRepair));
         Assert.True(once.IsValueCreated);
         return plan;
     }

@@ -15,74 +15,79 @@ public sealed class FailureTests
     [Theory]
     [InlineData("ImagePullBackOff")]
     [InlineData("CrashLoopBackOff")]
-    public async Task One_replacement_that_does_not_start_undoes_the_slot_in_every_cluster(string failure)
+    public async Task A_replacement_that_does_not_start_undoes_its_cohort_in_every_cluster_and_no_other(string failure)
     {
         await using var platform = await TestPlatform.StartAsync(Fleets.TwoClusters(), Impatient);
         platform.Fleet["eu"].Faults.BreakImage("example.test/cache:1", Enum.Parse<StartFailure>(failure));
 
         var plan = await platform.RunAsync();
 
-        Assert.Equal(PlanState.Failed, plan.State);
-        Assert.Contains(failure, plan.Reason);
-        await platform.Fleet.AssertCleanAsync();
+        Assert.Equal((PlanState.Succeeded, 8, 3), (plan.State, plan.PromisedSaving, plan.AchievedSaving));
+        var failed = Assert.Single(plan.Run!.Moves, move => move.State == MoveState.Failed);
+        Assert.Equal("cache", failed.Move.Workload);
+        Assert.Contains(failure, failed.Reason);
+        Assert.Equal(failed.Reason, plan.Run.Nodes.Single(node => node.Node.Cluster == "us").Reason);
+        await platform.Fleet.AssertCleanAsync("eu/dear");
         Assert.Equal(2, platform.Fleet["us"].PodsOn("dear").Count);
-        Assert.Single(platform.Fleet["eu"].PodsOn("dear"));
     }
 
     [Fact]
-    public async Task A_refusal_by_admission_fails_the_plan_in_its_own_words_before_any_pod_is_made()
+    public async Task A_refusal_by_admission_fails_that_move_in_its_own_words_before_its_pod_is_made()
     {
         await using var platform = await TestPlatform.StartAsync(Fleets.OneCluster());
         platform.Fleet["eu"].Faults.AdmitPods(pod => (string?)pod["metadata"]!["labels"]!["app"] == "cart" ? "images must be signed" : null);
 
         var plan = await platform.RunAsync();
 
-        Assert.Equal(PlanState.Failed, plan.State);
-        Assert.Contains("images must be signed", plan.Reason);
-        Assert.Empty(platform.Fleet.PodsCreated());
-        await platform.Fleet.AssertCleanAsync();
+        Assert.Equal(PlanState.Succeeded, plan.State);
+        Assert.Contains("images must be signed", plan.Run!.Moves.Single(move => move.State == MoveState.Failed).Reason);
+        Assert.StartsWith("web", Assert.Single(platform.Fleet.PodsCreated()).Name);
+        Assert.Contains(await platform.AuditAsync(plan), entry => entry is { Action: "move.failed", Workload: "cart" });
+        await platform.Fleet.AssertCleanAsync("eu/dear-1");
     }
 
     [Fact]
-    public async Task A_refusal_by_the_kubelet_fails_the_plan_and_leaves_no_dead_pod()
+    public async Task A_replacement_that_loses_a_race_for_room_leaves_no_dead_pod_and_gets_another_target()
     {
-        await using var platform = await TestPlatform.StartAsync(Fleets.OneCluster());
+        var cluster = new ClusterBuilder("eu");
+        cluster.Stay("cheap-1");
+        cluster.Stay("cheap-2");
+        cluster.Node("dear", price: 5);
+        cluster.Deployment("web", ["dear"]);
+        await using var platform = await TestPlatform.StartAsync(cluster);
         var (eu, plan) = (platform.Fleet["eu"], await platform.ProposeAsync());
         var target = plan.Plan!.Slots[0].Moves[0].To.Node;
+        var hog = new Lazy<KubeObject>(() => eu.Faults.Create(new ClusterBuilder("eu").Pod("hog", target, new() { Cpu = 7 })));
         eu.Faults.BeforeRequest = request =>
         {
-            if (request is { Verb: "create", Kind: Kinds.Pod, DryRun: false })
-            {
-                lock (eu)
-                {
-                    _ = eu.Find(Kinds.Pod, "default", "hog") ?? eu.Faults.Create(new ClusterBuilder("eu").Pod("hog", target, new() { Cpu = 8 - eu.PodsOn(target).Count }));
-                }
-            }
-
+            _ = request is { Verb: "create", Kind: Kinds.Pod, DryRun: false } ? hog.Value : null;
             return Task.FromResult<ApiFailure?>(null);
         };
 
         plan = await platform.RunAsync(plan);
 
-        Assert.Equal(PlanState.Failed, plan.State);
-        Assert.Contains("OutOfcpu", plan.Reason);
-        await platform.Fleet.AssertCleanAsync();
+        var move = Assert.Single(plan.Run!.Moves);
+        Assert.Equal((MoveState.Moved, 1), (move.State, move.Retries));
+        Assert.Contains("OutOfcpu", move.Repair);
+        Assert.NotEqual(target, Assert.Single(eu.Pods, pod => pod.Labels["app"] == "web").NodeName);
+        await platform.Fleet.AssertCleanAsync("eu/dear");
     }
 
     [Fact]
-    public async Task After_a_failure_finished_slots_stay_and_emptied_nodes_are_released()
+    public async Task After_a_plan_has_failed_finished_moves_stay_and_emptied_nodes_are_released()
     {
         var cluster = Fleets.TwoSlots();
         cluster.Node("idle", price: 3, cpu: 0.1);
         await using var platform = await TestPlatform.StartAsync(cluster);
         platform.Fleet["eu"].Faults.BreakImage("example.test/big:1", StartFailure.CrashLoopBackOff);
 
-        var plan = await platform.RunAsync();
+        var plan = await platform.RunAsync(await platform.ProposeAsync(new() { MaxFailures = 1 }));
 
         Assert.Equal(PlanState.Failed, plan.State);
+        Assert.Contains("CrashLoopBackOff", plan.Reason);
         Assert.Equal("b", platform.Fleet["eu"].PodsOf("small").Single().NodeName);
-        var spareIsEmpty = plan.Run!.Moves.Single(move => move.Move.Workload == "tiny").Slot == 1;
-        await platform.Fleet.AssertCleanAsync(spareIsEmpty ? ["eu/idle", "eu/spare"] : ["eu/idle"]);
+        await platform.Fleet.AssertCleanAsync([.. plan.Releases.Select(release => $"eu/{release.Node}")]);
+        Assert.Contains(plan.Releases, release => release.Node == "idle");
         Assert.Contains(await platform.AuditAsync(plan), entry => entry is { Action: "node.uncordoned", Subject: "dear" });
     }
 
@@ -149,7 +154,7 @@ public sealed class FailureTests
     [Fact]
     public async Task An_agent_that_stops_answering_before_commit_fails_the_plan_and_no_old_pod_goes()
     {
-        await using var platform = await TestPlatform.StartAsync(Fleets.TwoClusters(), new() { Executor = executor => executor with { AnswerTimeout = TimeSpan.FromSeconds(6) } });
+        await using var platform = await TestPlatform.StartAsync(Fleets.LatencyPair(), new() { Executor = executor => executor with { AnswerTimeout = TimeSpan.FromSeconds(6) } });
         var plan = await platform.ProposeAsync();
         platform.Bus.Lose(message => message is StepReport { Cluster: "us" } report
             && platform.Bus.Sent.OfType<StepCommand>().Any(command => command.Step == report.Step && command.Kind == StepKind.Prepare));

@@ -29,7 +29,8 @@ public sealed class ReleaseTests
         plan = await platform.UntilAsync(plan, plan => plan.RealisedSaving > 0);
 
         Assert.Equal(5, plan.RealisedSaving);
-        Assert.Equal(["node.lingering", "node.lingering", "node.gone"], (await platform.AuditAsync(plan)).TakeLast(3).Select(entry => entry.Action));
+        Assert.Equal(["node.lingering", "node.lingering", "node.gone"],
+            (await platform.AuditAsync(plan)).Select(entry => entry.Action).Where(action => action is "node.lingering" or "node.gone"));
         var next = await platform.ProposeAsync();
         Assert.Equal(PlanState.Empty, next.State);
         Assert.Contains(next.Plan!.Warnings, warning => warning.Message.Contains("dear-2", StringComparison.Ordinal));

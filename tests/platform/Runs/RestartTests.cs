@@ -70,17 +70,18 @@ public sealed class RestartTests
     }
 
     [Fact]
-    public async Task A_budget_that_refuses_until_the_time_out_fails_the_plan_and_the_pod_stays()
+    public async Task A_budget_that_refuses_until_the_time_out_fails_the_move_and_the_pod_stays()
     {
         await using var platform = await TestPlatform.StartAsync(Fleets.Stateful(), Impatient);
 
         var plan = await platform.EndOfAsync(await UntilRefusedAsync(platform));
 
-        Assert.Equal(PlanState.Failed, plan.State);
-        Assert.Contains("default/db-1 could not be evicted in 4 s: Cannot evict pod as it would violate", plan.Reason);
-        Assert.All(platform.Fleet.Evictions(), logged => Assert.Equal(("db-1", 429), (logged.Request.Name, logged.StatusCode)));
-        Assert.Empty(platform.Fleet.Dips);
-        await platform.Fleet.AssertCleanAsync("eu/with-web");
+        Assert.Equal((PlanState.Succeeded, MoveState.Failed), (plan.State, plan.Run!.Moves[1].State));
+        Assert.Contains("default/db-1 could not be evicted in 4 s: Cannot evict pod as it would violate", plan.Run.Moves[1].Reason);
+        var evictions = platform.Fleet.Evictions().Where(logged => logged.Request.Name.StartsWith("db", StringComparison.Ordinal));
+        Assert.All(evictions, logged => Assert.Equal(("db-1", 429), (logged.Request.Name, logged.StatusCode)));
+        Assert.DoesNotContain(platform.Fleet.Dips, dip => dip.Workload == "db");
+        await platform.Fleet.AssertCleanAsync("eu/with-queue", "eu/with-web");
     }
 
     [Theory]
@@ -92,7 +93,7 @@ public sealed class RestartTests
     public async Task What_changes_while_an_eviction_waits_keeps_the_pod(string kind, string name, string? patch, string reason)
     {
         await using var platform = await TestPlatform.StartAsync(Fleets.Stateful(), Impatient with { Executor = executor => executor });
-        var plan = await UntilRefusedAsync(platform);
+        var plan = await UntilRefusedAsync(platform, Restarts with { NoRepair = true });
         var faults = platform.Fleet["eu"].Faults;
 
         Assert.True(patch is null ? faults.SetReady("default", name, ready: false) : faults.Patch(kind, Kinds.Served[kind].Namespaced ? "default" : "", name, patch));
@@ -140,19 +141,10 @@ public sealed class RestartTests
     [Theory]
     [InlineData("CrashLoopBackOff", "failed: CrashLoopBackOff")]
     [InlineData("NeverReady", "was not Ready in 4 s")]
-    [InlineData(null, "found no node: Unschedulable")]
-    public async Task The_first_successor_that_fails_stops_the_plan_and_every_node_is_given_back(string? failure, string reason)
+    public async Task The_first_successor_that_fails_stops_the_plan_and_every_node_that_is_left_is_given_back(string failure, string reason)
     {
         await using var platform = await TestPlatform.StartAsync(Fleets.Stateful(), Impatient);
-        var eu = platform.Fleet["eu"];
-        eu.Faults.BreakImage("example.test/db:1", failure is null ? null : Enum.Parse<StartFailure>(failure));
-        BeforeEvictions(eu, () =>
-        {
-            foreach (var node in failure is null ? (string[])["cheap-1", "cheap-2"] : [])
-            {
-                eu.Faults.Create(new ClusterBuilder("eu").Pod($"hog-{node}", node, new() { Cpu = 8 - eu.PodsOn(node).Count }));
-            }
-        });
+        platform.Fleet["eu"].Faults.BreakImage("example.test/db:1", Enum.Parse<StartFailure>(failure));
 
         var plan = await platform.RunAsync(await platform.ProposeAsync(Restarts));
 
@@ -160,8 +152,31 @@ public sealed class RestartTests
         Assert.Contains($"The successor of default/db-1 {reason}", plan.Reason);
         Assert.Single(platform.Fleet.Evictions());
         Assert.Contains(await platform.AuditAsync(plan), entry => entry is { Action: "restart.failed", Subject: "db-1" });
-        await platform.Fleet.AssertCleanAsync();
-        Assert.Equal(failure is null, eu.Find(Kinds.Pod, "default", "db-1")!.Serving);
+        await platform.Fleet.AssertCleanAsync("eu/with-web");
+    }
+
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public async Task A_successor_that_finds_no_node_gets_one_back_or_else_fails_the_plan(bool cordonsAreTheCause)
+    {
+        await using var platform = await TestPlatform.StartAsync(Fleets.Stateful(), cordonsAreTheCause ? new() : Impatient);
+        var eu = platform.Fleet["eu"];
+        string[] full = cordonsAreTheCause ? ["cheap-1", "cheap-2"] : ["cheap-1", "cheap-2", "with-web", "with-db", "with-queue"];
+        var filled = new Lazy<int>(() => full.Count(node =>
+        {
+            var free = 8 - eu.PodsOn(node).Count;
+            eu.Faults.Create(new ClusterBuilder("eu").Pod($"hog-{node}", node, new() { Cpu = free }));
+            return cordonsAreTheCause || eu.Faults.Patch(Kinds.Node, "", node, """{"spec":{"taints":[{"key":"busy","effect":"NoSchedule"}]}}""");
+        }));
+        BeforeEvictions(eu, () => _ = filled.Value);
+
+        var plan = await platform.RunAsync(await platform.ProposeAsync(Restarts));
+
+        Assert.Equal(cordonsAreTheCause ? MoveState.Moved : MoveState.Failed, plan.Run!.Moves[1].State);
+        Assert.Equal(cordonsAreTheCause, eu.Find(Kinds.Pod, "default", "db-1")!.Serving);
+        Assert.Equal(!cordonsAreTheCause, plan.Reason?.Contains("default/db-1 found no node: Unschedulable", StringComparison.Ordinal) == true);
+        await platform.Fleet.AssertCleanAsync([.. plan.Releases.Select(release => $"eu/{release.Node}")]);
     }
 
     [Fact]
@@ -185,7 +200,7 @@ public sealed class RestartTests
     }
 
     /// <summary>The budget closes between each review and its eviction.</summary>
-    private static async Task<PlanResource> UntilRefusedAsync(TestPlatform platform)
+    private static async Task<PlanResource> UntilRefusedAsync(TestPlatform platform, PlanningOptions? options = null)
     {
         var (eu, closedAt) = (platform.Fleet["eu"], -1);
         BeforeEvictions(eu, () =>
@@ -193,7 +208,7 @@ public sealed class RestartTests
             var step = platform.Bus.Sent.OfType<StepCommand>().Last(command => command.Kind == StepKind.Evict);
             _ = step.Moves[0].Move.Pod == "db-1" && Interlocked.Exchange(ref closedAt, step.Step) != step.Step && eu.Faults.Patch(Kinds.Budget, "default", "db", NoDisruption);
         });
-        var plan = await platform.ActAsync(await platform.ProposeAsync(Restarts), PlanAction.Approve);
+        var plan = await platform.ActAsync(await platform.ProposeAsync(options ?? Restarts), PlanAction.Approve);
         return await platform.UntilAsync(plan, plan => plan.Run?.Obstacle?.Contains("disruption budget", StringComparison.Ordinal) == true);
     }
 

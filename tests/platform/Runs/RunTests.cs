@@ -25,10 +25,11 @@ public sealed class RunTests
         Assert.Empty(platform.Fleet.Dips);
         Assert.Empty(eu.PodsOn("dear-1").Concat(eu.PodsOn("dear-2")));
         Assert.DoesNotContain(eu.Mutations, logged => logged.Request.Kind == Kinds.Deployment || logged.Request.Verb == "delete");
-        Assert.Equal(
-            ["plan.requested", "plan.proposed", "plan.approved", "plan.started", "node.cordoned", "node.cordoned", "pod.surged", "pod.surged",
-             "pod.moved", "pod.moved", "node.released", "node.released", "plan.succeeded"],
-            (await platform.AuditAsync(plan)).Select(entry => entry.Action));
+        var audit = await platform.AuditAsync(plan);
+        Assert.All(plan.Run!.Moves, move => Assert.Equal(
+            ["plan.requested", "plan.proposed", "plan.approved", "plan.started", "node.cordoned", "pod.surged", "pod.moved", "node.released", "plan.succeeded"],
+            audit.Where(entry => entry.Cluster is null || entry.Subject == move.Move.Pod || entry.Subject == move.Move.From.Node).Select(entry => entry.Action)));
+        Assert.Equal(13, audit.Count);
     }
 
     [Theory]
@@ -63,7 +64,7 @@ public sealed class RunTests
     }
 
     [Fact]
-    public async Task A_slot_above_the_limit_runs_in_batches_and_a_latency_group_stays_in_one()
+    public async Task A_latency_group_is_one_cohort_even_above_the_limit_of_moves_at_once()
     {
         await using var platform = await TestPlatform.StartAsync(Fleets.TwoClusters(), new() { Planner = planner => planner with { MaxMovesAtOnce = 1 } });
 
@@ -136,24 +137,26 @@ public sealed class RunTests
     }
 
     [Fact]
-    public async Task An_abort_in_a_commit_lets_that_slot_finish_and_starts_no_other()
+    public async Task An_abort_in_a_commit_lets_that_cohort_finish_and_starts_no_other()
     {
         await using var platform = await TestPlatform.StartAsync(Fleets.TwoSlots());
         platform.Bus.Lose(message => message is StepCommand { Kind: StepKind.Commit });
-        var plan = await platform.UntilAsync(await platform.StartRunAsync(), plan => plan.Run?.Phase == "committing");
+        var plan = await platform.UntilAsync(await platform.StartRunAsync(), _ => platform.Bus.Sent.OfType<StepCommand>()
+            .Any(command => command is { Kind: StepKind.Commit, Moves: [{ Move.Workload: "small" }] }));
 
         await platform.ActAsync(plan, PlanAction.Abort);
         platform.Bus.Heal();
         plan = await platform.EndOfAsync(plan);
 
         Assert.Equal(PlanState.Aborted, plan.State);
-        Assert.All(plan.Run!.Moves, move => Assert.Equal(move.Slot == 1 ? MoveState.Moved : MoveState.Dropped, move.State));
+        var states = plan.Run!.Moves.ToDictionary(move => move.Move.Workload, move => move.State);
+        Assert.Equal((MoveState.Moved, MoveState.Dropped), (states["small"], states["big"]));
         await platform.Fleet.AssertCleanAsync([.. plan.Releases.Select(release => $"eu/{release.Node}")]);
         Assert.DoesNotContain("eu/dear", platform.Fleet.Cordoned());
     }
 
     [Fact]
-    public async Task A_pause_holds_the_next_slot_until_it_is_resumed()
+    public async Task A_pause_holds_the_next_move_until_it_is_resumed()
     {
         await using var platform = await TestPlatform.StartAsync(Fleets.TwoSlots());
         platform.Bus.Lose(message => message is StepCommand { Kind: StepKind.Prepare });
@@ -162,8 +165,8 @@ public sealed class RunTests
         await platform.ActAsync(plan, PlanAction.Pause);
         platform.Bus.Heal();
         await platform.UntilAsync(plan, plan => plan.Run?.Phase == "paused");
-        var keptAlive = platform.Bus.Sent.OfType<KeepAlive>().Count();
-        await Eventually.HoldsAsync(() => platform.Bus.Sent.OfType<KeepAlive>().Count() > keptAlive + 1);
+        var keptAlive = platform.Bus.Sent.OfType<StepBatch>().Count();
+        await Eventually.HoldsAsync(() => platform.Bus.Sent.OfType<StepBatch>().Count() > keptAlive + 1);
 
         Assert.Equal(("b", "dear"), (platform.Fleet["eu"].PodsOf("small").Single().NodeName, platform.Fleet["eu"].PodsOf("big").Single().NodeName));
         Assert.Equal(PlanState.Succeeded, (await platform.EndOfAsync(await platform.ActAsync(plan, PlanAction.Resume))).State);
@@ -171,7 +174,7 @@ public sealed class RunTests
     }
 
     [Fact]
-    public async Task The_stop_switch_undoes_a_slot_that_has_not_committed_and_the_plan_goes_on_when_it_is_lifted()
+    public async Task The_stop_switch_undoes_a_cohort_that_has_not_committed_and_the_plan_goes_on_when_it_is_lifted()
     {
         await using var platform = await TestPlatform.StartAsync(Fleets.TwoClusters());
         platform.Bus.Lose(message => message is StepCommand { Kind: StepKind.Prepare });

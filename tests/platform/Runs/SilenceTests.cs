@@ -19,7 +19,7 @@ public sealed class SilenceTests
         var plan = await platform.StartRunAsync();
         await Eventually.HoldsAsync(() => platform.Fleet.Replacements().Count() == 2);
 
-        platform.Bus.Lose(message => message is StepCommand or KeepAlive);
+        platform.Bus.Lose(message => message is StepBatch or StepCommand);
         await Eventually.HoldsAsync(() => !platform.Fleet.Leftovers().Any());
         await platform.Fleet.AssertCleanAsync();
 
@@ -33,13 +33,13 @@ public sealed class SilenceTests
     [Fact]
     public async Task A_silent_agent_keeps_a_replacement_that_another_cluster_may_be_relying_on()
     {
-        await using var platform = await TestPlatform.StartAsync(Fleets.TwoClusters(), Forgetful);
+        await using var platform = await TestPlatform.StartAsync(Fleets.LatencyPair(), Forgetful);
         var totals = platform.Fleet.ReplicaTotals();
-        platform.Bus.Lose(message => message is StepCommand or KeepAlive && platform.Bus.HasSent(StepKind.Commit));
+        platform.Bus.Lose(message => message is StepBatch or StepCommand && platform.Bus.HasSent(StepKind.Commit));
         var plan = await platform.UntilAsync(await platform.StartRunAsync(), plan => plan.Run?.Phase == "committing");
 
         await Eventually.HoldsAsync(() => !platform.Fleet.Cordoned().Any() && platform.Fleet["eu"].List("Lease").Single().Spec.Text("holderIdentity") is null);
-        Assert.Equal(3, platform.Fleet.Replacements().Count(pod => pod.Serving));
+        Assert.Equal(["cache", "web"], platform.Fleet.Replacements().Where(pod => pod.Serving).Select(pod => pod.Labels["app"]).Order());
 
         platform.Bus.Heal();
         plan = await platform.EndOfAsync(plan);
@@ -56,7 +56,10 @@ public sealed class SilenceTests
         await platform.RunAsync();
         await platform.StopAsync();
         await platform.ResumeAsync();
-        var (eu, commands) = (platform.Fleet["eu"], platform.Bus.Sent.OfType<StepCommand>().Where(command => command.Kind != StepKind.Finish).DistinctBy(command => command.Step).ToList());
+        var eu = platform.Fleet["eu"];
+        var batches = platform.Bus.Sent.OfType<StepBatch>().Where(batch => batch.Steps.Count > 0).DistinctBy(batch => batch.Sequence);
+        var commands = platform.Bus.Sent.OfType<StepCommand>().Where(command => command.Kind != StepKind.Finish).DistinctBy(command => command.Step);
+        List<object> late = [.. batches, .. commands];
         var (written, looks) = (eu.Mutations.Count, 0);
         eu.Faults.AfterRequest = request =>
         {
@@ -64,10 +67,10 @@ public sealed class SilenceTests
             return Task.FromResult<ApiFailure?>(null);
         };
 
-        foreach (var command in commands)
+        foreach (var message in late.OrderBy(message => (message as StepBatch)?.Sequence ?? ((StepCommand)message).Step))
         {
             var before = looks;
-            await platform.Bus.SendAsync(Queues.Agent("eu"), command, TestPlatform.Cancellation);
+            await platform.Bus.SendAsync(Queues.Agent("eu"), message, TestPlatform.Cancellation);
             await Eventually.HoldsAsync(() => looks > before + 1);
         }
 

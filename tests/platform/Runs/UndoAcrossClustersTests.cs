@@ -12,7 +12,7 @@ public sealed class UndoAcrossClustersTests
     [Fact]
     public async Task An_old_pod_that_dies_while_another_is_rescued_keeps_its_replacement_too()
     {
-        await using var platform = await TestPlatform.StartAsync(Fleets.TwoClusters(), Impatient);
+        await using var platform = await TestPlatform.StartAsync(Fleets.LatencyPair(), Impatient);
         platform.Bus.Before(message => message is StepCommand { Kind: StepKind.Prepare }, () => Break(platform, "web"));
         platform.Bus.Before(message => message is StepCommand { Kind: StepKind.Commit }, () => Break(platform, "cache"));
 
@@ -24,7 +24,7 @@ public sealed class UndoAcrossClustersTests
     [InlineData(false, "")]
     public async Task An_old_pod_that_dies_after_it_was_first_inspected_keeps_its_replacement(bool dies, string kept)
     {
-        await using var platform = await TestPlatform.StartAsync(Fleets.TwoClusters(), Impatient);
+        await using var platform = await TestPlatform.StartAsync(Fleets.LatencyPair(), Impatient);
         bool IsInspection(int step) => platform.Bus.Sent.OfType<StepCommand>().Any(command => command.Kind == StepKind.Inspect && command.Step == step);
         platform.Bus.Before(message => message is StepCommand { Kind: StepKind.Prepare }, () => Assert.True(platform.Fleet["eu"].Faults.Patch(Kinds.Deployment, "default", "web", """{"spec":{"paused":true}}""")));
         platform.Bus.Before(message => dies && message is StepReport { Status: StepStatus.Done } report && IsInspection(report.Step), () => Break(platform, "cache"));

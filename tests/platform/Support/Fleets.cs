@@ -21,10 +21,17 @@ internal static class Fleets
     /// <summary>Best plan: web and cache, bound by latency, leave us for eu together; mail moves inside eu; us/dear and eu/dear go.</summary>
     public static ClusterBuilder[] TwoClusters()
     {
+        var clusters = LatencyPair();
+        clusters[0].Node("dear", price: 3, cpu: 1);
+        clusters[0].Deployment("mail", ["dear"]);
+        return clusters;
+    }
+
+    /// <summary>Best plan: web and cache, bound by latency, leave us for eu as one cohort, and us/dear goes.</summary>
+    public static ClusterBuilder[] LatencyPair()
+    {
         var (eu, us) = (new ClusterBuilder("eu", "r0"), new ClusterBuilder("us", "r1"));
         eu.Stay("cheap");
-        eu.Node("dear", price: 3, cpu: 1);
-        eu.Deployment("mail", ["dear"]);
         us.Node("dear", price: 5);
         foreach (var (cluster, nodes) in new[] { (eu, Array.Empty<string>()), (us, ["dear"]) })
         {

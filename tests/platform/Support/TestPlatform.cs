@@ -62,6 +62,7 @@ internal sealed class TestPlatform : IAsyncDisposable
     public const string AdminToken = "admin-token-of-the-tests";
 
     private static readonly TimeSpan Heartbeat = TimeSpan.FromMilliseconds(600);
+    private static readonly TimeSpan ObstacleTimeout = TimeSpan.FromSeconds(5);
 
     private readonly TempFolder _folder = new();
     private readonly SimulatedFleet? _fleet;
@@ -114,7 +115,7 @@ internal sealed class TestPlatform : IAsyncDisposable
         var broker = setup.Broker ?? (setup.Backend == Backend.Distributed ? await TestServers.NewVirtualHostAsync() : null);
         platform._options = new PlatformOptions(setup.DataFolder ?? platform._folder["data"], [.. agents.Select(setup.Agent)])
         {
-            Planner = setup.Planner(new PlannerSettings { Heartbeat = Heartbeat, CheckInterval = Heartbeat / 2, DefaultPolicy = false }),
+            Planner = setup.Planner(new PlannerSettings { Heartbeat = Heartbeat, CheckInterval = Heartbeat / 2, DefaultPolicy = false, ObstacleTimeout = ObstacleTimeout }),
             Executor = setup.Executor(new ExecutorSettings { Settle = TimeSpan.Zero, AskInterval = TimeSpan.FromMilliseconds(300) }),
             Api = setup.ServesApi ? new ApiOptions(EmbeddedPlatform.AnyLoopbackPort, new AdminToken(AdminToken, TextWriter.Null)) { Gateway = setup.Gateway } : null,
             Database = setup.Database ?? (setup.Backend == Backend.Distributed ? await TestServers.NewDatabaseAsync() : null),

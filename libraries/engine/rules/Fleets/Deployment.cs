@@ -1,3 +1,4 @@
+using System.Globalization;
 using Restow.Contracts.Facts;
 
 namespace Restow.Rules.Fleets;
@@ -13,6 +14,17 @@ internal sealed class Deployment(Cluster cluster, DeploymentFact fact)
 
     /// <summary>The pods that its ReplicaSets count, bound or not.</summary>
     public List<PodFact> ActivePods { get; } = [];
+
+    /// <summary>How many pods it may have above its replicas. At least one, so that an empty Deployment can take a pod.</summary>
+    public int SurgeLimit
+    {
+        get
+        {
+            var written = fact.MaxSurge ?? "25%";
+            var amount = int.TryParse(written.TrimEnd('%'), CultureInfo.InvariantCulture, out var number) ? number : 1;
+            return Math.Max(1, written.EndsWith('%') ? int.CreateSaturating(Math.Ceiling(amount * (double)fact.Replicas / 100)) : amount);
+        }
+    }
 
     public void Add(ReplicaSetFact replicaSet)
     {

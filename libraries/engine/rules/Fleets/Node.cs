@@ -1,5 +1,6 @@
 using Restow.Contracts.Facts;
 using Restow.Contracts.Plans;
+using Restow.Rules.Targets;
 
 namespace Restow.Rules.Fleets;
 
@@ -16,11 +17,12 @@ internal sealed class Node
         var releasedBy = fact.Annotations.GetValueOrDefault(RestowAnnotations.ReleasedBy);
         IsInOtherPlan = cordonedBy is not null && !IsRunning(cordonedBy);
         IsGivenUp = releasedBy is not null && !IsRunning(releasedBy);
-        IsOpen = fact is { Ready: true, Unschedulable: false, Deleting: false } && cordonedBy is null && releasedBy is null;
+        IsOpen = TargetState.WhyClosed(fact) is null && cordonedBy is null && releasedBy is null;
         IsOpenToScheduler = fact.Ready && (!fact.Unschedulable || IsRunning(cordonedBy));
 
         // A plan's own cordons must not change the spread domains that it was made for.
-        Taints = IsRunning(cordonedBy) ? [.. fact.Taints.Where(taint => taint.Key != CordonTaint.Key)] : fact.Taints;
+        var isOwnCordon = IsRunning(cordonedBy) || IsRunning(releasedBy);
+        Taints = [.. fact.Taints.Where(taint => taint.Key != PlanMarks.Reserved && !(isOwnCordon && taint.Key == CordonTaint.Key))];
 
         bool IsRunning(string? plan) => Guid.TryParse(plan, out var id) && id == runningPlan;
     }

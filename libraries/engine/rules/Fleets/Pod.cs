@@ -13,7 +13,7 @@ internal sealed class Pod
         Controller = deployment?.Fact ?? home.Cluster.OwnerOf(fact);
         Workload = deployment?.Fact.Name ?? (Controller as ReplicaSetFact)?.Owner?.Name ?? (fact.Owner is { Kind: not "Node" } owner ? owner.Name : fact.Name);
         Running = new PodCopy(this, home.Cluster, fact.Labels, fact.Shape, size);
-        HoldsNode = !fact.Deleting && fact.Owner?.Kind is not ("DaemonSet" or "Node") && !fact.Annotations.ContainsKey("kubernetes.io/config.mirror");
+        HoldsNode = Occupancy.HoldsNode(fact);
     }
 
     public int Index { get; }

@@ -76,7 +76,7 @@ internal sealed class Timeline
     public List<Slot> ToSlots() =>
         [.. Movers.GroupBy(SlotOf).OrderBy(slot => slot.Key).Select(slot => new Slot([.. slot.Select(MoveOf)]))];
 
-    private Move MoveOf(Pod pod) => new(pod.Namespace, pod.Name, pod.Workload, pod.Home.Ref, TargetOf(pod).Ref)
+    public Move MoveOf(Pod pod) => new(pod.Namespace, pod.Name, pod.Workload, pod.Home.Ref, TargetOf(pod).Ref)
     {
         Kind = pod.Restarts ? MoveKind.Restart : MoveKind.Surge,
         Downtime = pod.HasDowntime,

@@ -8,15 +8,16 @@ namespace Restow.Rules.Mobility;
 /// <summary>Restow's own opt-out and those of other tools. A value that cannot be read counts as opting out.</summary>
 internal static partial class OptOuts
 {
-    private const string DoNotDisrupt = "karpenter.sh/do-not-disrupt";
+    public const string DoNotDisrupt = "karpenter.sh/do-not-disrupt";
+    public const string ScaleDownDisabled = "cluster-autoscaler.kubernetes.io/scale-down-disabled";
+
     private const string SafeToEvict = "cluster-autoscaler.kubernetes.io/safe-to-evict";
-    private const string ScaleDownDisabled = "cluster-autoscaler.kubernetes.io/scale-down-disabled";
     private const string PreferNoEviction = "descheduler.alpha.kubernetes.io/prefer-no-eviction";
     private const string RemovalDisabled = "autoscaling.cast.ai/removal-disabled";
 
     /// <summary>The mark by which the node opts out, or null.</summary>
     public static string? Of(NodeFact node) =>
-        Flag(node.Annotations, RestowAnnotations.Pinned) ?? Flag(node.Annotations, DoNotDisrupt) ?? Flag(node.Annotations, ScaleDownDisabled) ?? Removal(node);
+        Flag(node.Annotations, RestowAnnotations.Pinned) ?? UnlessShield(node, DoNotDisrupt) ?? UnlessShield(node, ScaleDownDisabled) ?? Removal(node);
 
     /// <summary>The mark by which the pod, its workload or its namespace opts out, and where it is; or null.</summary>
     public static string? Of(Pod pod, DateTimeOffset now) =>
@@ -34,6 +35,12 @@ internal static partial class OptOuts
 
     /// <summary>As in Karpenter, a DaemonSet's pod or a static pod can keep its node by a mark of its own.</summary>
     public static string? OfNodeAgent(PodFact pod, DateTimeOffset now) => Flag(pod.Annotations, RestowAnnotations.Pinned) ?? Disruption(pod, pod.StartedAt, now);
+
+    // A running plan sets these on its targets, and does not mean them for Restow.
+    private static string? UnlessShield(NodeFact node, string key) =>
+        PlanMarks.ShieldEntries(node.Annotations.GetValueOrDefault(PlanMarks.Shield)).Any(entry => entry.Key == key)
+            ? null
+            : Flag(node.Annotations, key);
 
     private static string? OnNamespace(Cluster cluster, string name) =>
         cluster.FindNamespace(name) is { } fact && Flag(fact.Annotations, RestowAnnotations.Pinned) is { } mark ? $"{mark} on Namespace {name}" : null;

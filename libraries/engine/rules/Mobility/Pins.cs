@@ -6,7 +6,8 @@ using Restow.Rules.Matching;
 namespace Restow.Rules.Mobility;
 
 /// <summary>Why a pod may not move. Lasting causes come before passing ones, so that the reason shown is the one to act on.</summary>
-internal sealed class Pins(Fleet fleet, Workloads workloads, PlanningOptions options)
+/// <param name="isPatient">Leaves out the causes that may pass, to see the fleet as it will be once they have.</param>
+internal sealed class Pins(Fleet fleet, Workloads workloads, PlanningOptions options, bool isPatient)
 {
     private readonly Dictionary<Deployment, Fault?> _unsettled = [];
 
@@ -15,7 +16,8 @@ internal sealed class Pins(Fleet fleet, Workloads workloads, PlanningOptions opt
         ? OfStrategy(deployment.Fact) is not null || (pod.Fact.Shape.Volumes.Count > 0 && RestartPins.SingleWriterClaims(pod).Any())
         : pod.Fact.Owner?.Kind == "StatefulSet");
 
-    public static Fault OfUnreadySibling(PodFact sibling) => new("UnreadySibling", $"has a sibling, {sibling.Name}, that is not Ready; plan again once it is");
+    public static Fault OfUnreadySibling(PodFact sibling) =>
+        new("UnreadySibling", $"has a sibling, {sibling.Name}, that is not Ready; plan again once it is") { MayPass = true };
 
     /// <summary>The message follows the pod's name.</summary>
     public Fault? Of(Pod pod)
@@ -40,10 +42,10 @@ internal sealed class Pins(Fleet fleet, Workloads workloads, PlanningOptions opt
             ?? ShapePins.Of(pod.Fact.Shape, deployment)
             ?? OfBudgets(pod)
             ?? OfServices(deployment, pod.Fact.Labels, replicaSet.Template)
-            ?? OfHealth(pod)
-            ?? OfState(deployment)
+            ?? UnlessPassing(OfHealth(pod))
+            ?? UnlessPassing(OfState(deployment))
             ?? ShapePins.Of(replicaSet.Template.Shape, deployment)
-            ?? (replicaSet.Template.Labels.IsSubsetOf(pod.Fact.Labels) ? null : new Fault("LabelsChanged", "has labels that differ from its template's, so a replacement would not be its equal"))
+            ?? OfLabels(pod, replicaSet)
             ?? OfHome(pod);
     }
 
@@ -55,16 +57,17 @@ internal sealed class Pins(Fleet fleet, Workloads workloads, PlanningOptions opt
                 ?? OfStrategy(deployment.Fact)
                 ?? ShapePins.Of(template.Shape, deployment)
                 ?? OfServices(deployment, template.Labels, template)
-                ?? OfState(deployment);
+                ?? UnlessPassing(OfState(deployment));
 
     private static Fault OfOwner(Pod pod) => pod.Fact.Owner switch
     {
-        { Kind: "DaemonSet" or "StatefulSet" or "Job" } owner => new(owner.Kind, $"belongs to a {owner.Kind}, {owner.Name}"),
+        { Kind: "DaemonSet" or "StatefulSet" or "Job" } owner =>
+            new(owner.Kind, $"belongs to a {owner.Kind}, {owner.Name}") { MayPass = owner.Kind == "Job" },
         _ when !pod.HoldsNode => new("StaticPod", "is a static pod"),
-        null => new("BarePod", "has no controller, so nothing could replace it"),
+        null => new("BarePod", "has no controller, so nothing could replace it") { MayPass = true },
         { Kind: "ReplicaSet" } owner => pod.Controller switch
         {
-            null => new("MissingOwner", $"belongs to ReplicaSet {owner.Name}, which is not in the input"),
+            null => new("MissingOwner", $"belongs to ReplicaSet {owner.Name}, which is not in the input") { MayPass = true },
             { Owner: { Kind: "Deployment" } parent } => new("MissingOwner", $"belongs to Deployment {parent.Name}, which is not in the input"),
             { Owner: { } parent } => new("UnknownOwner", $"belongs to {parent.Kind} {parent.Name}, not to a Deployment"),
             _ => new("UnknownOwner", $"belongs to ReplicaSet {owner.Name}, which no Deployment owns"),
@@ -72,7 +75,14 @@ internal sealed class Pins(Fleet fleet, Workloads workloads, PlanningOptions opt
         var owner => new("UnknownOwner", $"belongs to {owner.Kind} {owner.Name}, not to a Deployment"),
     };
 
-    private static Fault? OfHealth(Pod pod) => pod.Fact is { Ready: true, Phase: "Running" } ? null : new("NotReady", "is not Ready; plan again once it is");
+    private static Fault? OfHealth(Pod pod) =>
+        pod.Fact is { Ready: true, Phase: "Running" } ? null : new("NotReady", "is not Ready; plan again once it is") { MayPass = true };
+
+    // A pod of an earlier ReplicaSet is a rollout's to replace.
+    private static Fault? OfLabels(Pod pod, ReplicaSetFact current) =>
+        pod.Fact.Owner!.Name != current.Name || current.Template.Labels.IsSubsetOf(pod.Fact.Labels)
+            ? null
+            : new("LabelsChanged", "has labels that differ from its template's, so a replacement would not be its equal");
 
     private static Fault? OfHome(Pod pod) => NodeHolds.ShieldsPods(pod.Home) ? new("NodeLeftAlone", $"is on {pod.Home}, which Restow leaves alone") : null;
 
@@ -121,7 +131,7 @@ internal sealed class Pins(Fleet fleet, Workloads workloads, PlanningOptions opt
 
         if (deployment.Fact.RollingOut || deployment.ActivePods.Exists(pod => pod.Owner!.Name != current.Name))
         {
-            return new("RollingOut", $"belongs to Deployment {deployment.Fact.Name}, which is rolling out; plan again once it is done");
+            return new("RollingOut", $"belongs to Deployment {deployment.Fact.Name}, which is rolling out; plan again once it is done") { MayPass = true };
         }
 
         // On adopting a replacement, the ReplicaSet would delete the unready pod, or none, in place of the old one.
@@ -131,9 +141,11 @@ internal sealed class Pins(Fleet fleet, Workloads workloads, PlanningOptions opt
         }
 
         return deployment.ActivePods.Count < current.Replicas
-            ? new("UnreadySibling", $"belongs to Deployment {deployment.Fact.Name}, which has only {deployment.ActivePods.Count} of its {current.Replicas} pods")
+            ? new("UnreadySibling", $"belongs to Deployment {deployment.Fact.Name}, which has only {deployment.ActivePods.Count} of its {current.Replicas} pods") { MayPass = true }
             : null;
     }
+
+    private Fault? UnlessPassing(Fault? pin) => isPatient && pin is { MayPass: true } ? null : pin;
 
     private Fault? OfMarks(Pod pod) =>
         AnnotationProblems.Of(pod, workloads) ?? OptOuts.PinOf(pod, fleet.Now) ?? Holds.Of(pod.Fact);
@@ -151,9 +163,9 @@ internal sealed class Pins(Fleet fleet, Workloads workloads, PlanningOptions opt
             ?? ShapePins.Of(pod.Fact.Shape, cluster, pod.Namespace, restarts: true)
             ?? RestartPins.OfSuccessor(pod)
             ?? OfBudgets(pod)
-            ?? OfHealth(pod)
-            ?? (pod.StatefulSet is { } set ? RestartPins.OfState(set) : OfState(pod.Deployment!))
-            ?? RestartPins.OfBudgets(pod.Fact, cluster.Budgets[pod.Namespace])
+            ?? UnlessPassing(OfHealth(pod))
+            ?? UnlessPassing(pod.StatefulSet is { } set ? RestartPins.OfState(set) : OfState(pod.Deployment!))
+            ?? UnlessPassing(RestartPins.OfBudgets(pod.Fact, cluster.Budgets[pod.Namespace]))
             ?? ShapePins.Of(template, cluster, pod.Namespace, restarts: true)
             ?? OfHome(pod);
     }

@@ -42,7 +42,7 @@ internal static class RestartPins
         budgets.Where(budget => budget.Selector.Selects(pod.Labels) != false).ToList() switch
         {
             [_, _, ..] all => new(TwoBudgets, $"is under the PodDisruptionBudgets {Wording.Some(all.Select(budget => budget.Name).Order(StringComparer.Ordinal))}, and Kubernetes evicts no pod that is under two"),
-            [{ DisruptionsAllowed: <= 0 } only] => new("DisruptionBudget", $"is under PodDisruptionBudget {only.Name}, which allows no disruption now"),
+            [{ DisruptionsAllowed: <= 0 } only] => new("DisruptionBudget", $"is under PodDisruptionBudget {only.Name}, which allows no disruption now") { MayPass = true },
             _ => null,
         };
 
@@ -60,11 +60,11 @@ internal static class RestartPins
 
         if (IsRollingOut(fact, pods.Select(pod => pod.Labels.GetValueOrDefault(WellKnownLabels.RevisionHash))))
         {
-            return new("RollingOut", $"belongs to StatefulSet {fact.Name}, which has pods of an earlier version; plan again once it has none");
+            return new("RollingOut", $"belongs to StatefulSet {fact.Name}, which has pods of an earlier version; plan again once it has none") { MayPass = true };
         }
 
         return pods.Find(pod => !pod.Ready) is { } unready ? Pins.OfUnreadySibling(unready)
-            : pods.Count != fact.Replicas ? new("UnreadySibling", $"belongs to StatefulSet {fact.Name}, which has {Wording.Count(pods.Count, "pod")} and asks for {fact.Replicas}")
+            : pods.Count != fact.Replicas ? new("UnreadySibling", $"belongs to StatefulSet {fact.Name}, which has {Wording.Count(pods.Count, "pod")} and asks for {fact.Replicas}") { MayPass = true }
             : null;
     }
 }

@@ -52,6 +52,8 @@ internal sealed class AffinityRule : GroupRule
     /// <summary>As in the scheduler, a pod that is the only one to match its own terms may start in any domain.</summary>
     public bool IsOwnAnchor(PodCopy follower) => Anchors.Contains(follower) && Array.TrueForAll(Anchors, anchor => anchor.Pod == follower.Pod);
 
+    public override bool Ties(Shift move, IReadOnlyDictionary<Pod, Shift> pending) => Topology[move.From.Index] != Topology[move.To.Index];
+
     public override Fault Explain(Timeline timeline, Breach breach) =>
         new("PodAffinity", $"{breach.Pod} on {timeline.NodeAfter(breach.Pod, breach.Slot)} would have none of the pods that it requires in the same {_topologyKey}");
 

@@ -37,6 +37,15 @@ internal sealed class CollapseRule(string domainName, Topology topology, List<Po
         return false;
     }
 
+    // Replicas that stay in two domains leave the others free.
+    public override bool Ties(Shift move, IReadOnlyDictionary<Pod, Shift> pending)
+    {
+        bool Leaves(Shift shift) => topology[shift.From.Index] != topology[shift.To.Index];
+
+        var staying = replicas.Where(replica => pending.GetValueOrDefault(replica) is not { } shift || !Leaves(shift));
+        return Leaves(move) && !staying.DistinctBy(replica => topology[replica.Home.Index]).Skip(1).Any();
+    }
+
     public override Fault Explain(Timeline timeline, Breach breach) =>
         new("Collapse", $"{(replicas.Count == 2 ? "both" : $"all {replicas.Count}")} pods of {breach.Pod.Namespace}/{breach.Pod.Workload} would share one {domainName} (--allow-collapse permits that)");
 

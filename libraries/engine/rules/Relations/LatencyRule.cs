@@ -14,6 +14,8 @@ internal sealed class LatencyRule(RegionTable regions, Pod[] callers, List<Pod> 
 
     public override bool IsCheckedByPod => true;
 
+    public override bool OutranksMaxSurge => true;
+
     public static IEnumerable<Rule> Of(Fleet fleet, Workloads workloads) =>
         from pod in fleet.Pods
         from bound in workloads.BoundsOf(pod).Bounds
@@ -50,6 +52,17 @@ internal sealed class LatencyRule(RegionTable regions, Pod[] callers, List<Pod> 
         }
 
         return null;
+    }
+
+    public override bool Ties(Shift move, IReadOnlyDictionary<Pod, Shift> pending)
+    {
+        bool IsMetEitherWay(Node here, Shift other) => IsMet(here.Region, other.From.Region) && IsMet(here.Region, other.To.Region);
+
+        var partners = (callers.Contains(move.Pod) ? peers : []).Concat(peers.Contains(move.Pod) ? callers : []);
+        return move.From.Region != move.To.Region && partners.Any(partner => partner != move.Pod
+            && pending.TryGetValue(partner, out var other)
+            && other.From.Region != other.To.Region
+            && !(IsMetEitherWay(move.From, other) && IsMetEitherWay(move.To, other)));
     }
 
     public override Fault Explain(Timeline timeline, Breach breach)

@@ -5,6 +5,9 @@ namespace Restow.Rules.Relations;
 /// <summary>The slot in which a rule breaks and, where two pods break it between them, those two.</summary>
 internal readonly record struct Breach(int Slot, Pod Pod, Pod? Other = null);
 
+/// <summary>A move that is planned or in flight, and so may or may not take place.</summary>
+internal sealed record Shift(Pod Pod, Node From, Node To);
+
 /// <summary>
 /// A rule that ties the moves of several pods together. It has no state, so threads can share it.
 /// What must hold after a slot is judged against the state just before that slot. A check on live state in mid-plan,
@@ -14,6 +17,19 @@ internal abstract class Rule(IEnumerable<Pod> pods)
 {
     /// <summary>The movable pods that it concerns.</summary>
     public Pod[] Pods { get; } = [.. pods.Where(pod => pod.CanMove).Distinct()];
+
+    /// <summary>All the pods that it concerns, pinned ones too.</summary>
+    public IEnumerable<Pod> Members { get; } = pods;
+
+    /// <summary>The moves that it ties together may outnumber a Deployment's <c>maxSurge</c>.</summary>
+    public virtual bool OutranksMaxSurge => false;
+
+    /// <summary>
+    /// Whether the rule's verdict on other moves can depend on this one taking place. Such moves commit together, or one
+    /// after another. A rule that holds while old and new pods coexist holds for any part of them, and ties none.
+    /// </summary>
+    /// <param name="pending">Every move that is planned or in flight.</param>
+    public virtual bool Ties(Shift move, IReadOnlyDictionary<Pod, Shift> pending) => false;
 
     /// <summary>If not, <see cref="Check"/> judges the whole rule, whichever pod it is given.</summary>
     public virtual bool IsCheckedByPod => false;

@@ -84,6 +84,8 @@ internal sealed class SpreadRule : GroupRule
         return (of == Topology.None ? most : counts[of]) - least;
     }
 
+    public override bool Ties(Shift move, IReadOnlyDictionary<Pod, Shift> pending) => Topology[move.From.Index] != Topology[move.To.Index];
+
     public override Fault Explain(Timeline timeline, Breach breach) => new("Spread", breach.Other is null
         ? $"{Carriers[0].Pod.Namespace}/{Carriers[0].Pod.Workload} would be spread over {_constraint.TopologyKey} with a skew of {SkewAfter(timeline, breach.Slot)}, above its maxSkew of {MaxSkew}"
         : $"{breach.Pod} spreads over {_constraint.TopologyKey}, and {timeline.TargetOf(breach.Pod)} lacks a label that it spreads over");

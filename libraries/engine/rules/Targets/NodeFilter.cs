@@ -47,7 +47,7 @@ internal sealed class NodeFilter(Cluster cluster, IReadOnlyList<PodShape> shapes
     private static bool Reaches(Node node, VolumeFact volume) => volume.NodeAffinity.Admit(node.Fact) && IsInZoneOf(volume, node);
 
     private static Fault? StateRefusal(Node node) =>
-        node.IsOpen ? null : new("TargetClosed", node.Fact switch { { Deleting: true } => "is being deleted", { Ready: false } => "is not Ready", _ => "is cordoned" });
+        node.IsOpen ? null : new("TargetClosed", TargetState.WhyClosed(node.Fact) ?? "is cordoned");
 
     private static bool Covers(Toleration toleration, Taint taint) =>
         (toleration.Effect == "" || toleration.Effect == taint.Effect)

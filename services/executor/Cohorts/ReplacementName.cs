@@ -2,7 +2,7 @@ using System.Security.Cryptography;
 using System.Text;
 using Restow.Contracts.Plans;
 
-namespace Restow.Executor.Runs;
+namespace Restow.Executor.Cohorts;
 
 internal static class ReplacementName
 {
@@ -10,7 +10,7 @@ internal static class ReplacementName
     private const string Alphabet = "bcdfghjklmnpqrstvwxz2456789";
 
     /// <summary>Shaped like any pod of a Deployment, which dashboards rely on, and short enough to be a host name.</summary>
-    /// <param name="step">Tells one try of a slot from the next, whose first replacement may still be stopping.</param>
+    /// <param name="step">Tells one try of a move from the next, whose first replacement may still be stopping.</param>
     public static string For(Guid planId, int step, int moveId, Move move)
     {
         var hash = SHA256.HashData(Encoding.UTF8.GetBytes($"{planId}/{step}/{moveId}"));

@@ -6,7 +6,7 @@ using Restow.Hosting.Bus;
 using Restow.Store;
 using Restow.Store.Plans;
 
-namespace Restow.Executor.Runs;
+namespace Restow.Executor.Sagas;
 
 /// <summary>Wakes each run that is due. It goes by the database, so a lost message delays a run and never stops it.</summary>
 internal sealed class RunClock(Database database, IMessageSender sender, ExecutorSettings settings, TimeProvider time, ILogger<RunClock> log)

@@ -1,0 +1,23 @@
+namespace Restow.Contracts.Facts;
+
+/// <summary>The marks of a running plan that the rules read as well as the agent.</summary>
+internal static class PlanMarks
+{
+    /// <summary>A label with the plan's id, on each pod and Deployment that carries any other mark.</summary>
+    public const string Plan = RestowAnnotations.Prefix + "plan";
+
+    /// <summary>On a target that a plan keeps autoscalers away from. The value is the plan's id.</summary>
+    public const string ShieldedBy = RestowAnnotations.Prefix + "shielded-by";
+
+    /// <summary>On that target: the opt-outs that are the plan's own, as <c>key=former value</c> with commas between.</summary>
+    public const string Shield = RestowAnnotations.Prefix + "shield";
+
+    /// <summary>A taint that keeps the scheduler off a target for the moment in which a system-critical pod is created.</summary>
+    public const string Reserved = RestowAnnotations.Prefix + "reserved";
+
+    /// <summary>The value is null where the node did not have the annotation.</summary>
+    public static IEnumerable<(string Key, string? Former)> ShieldEntries(string? shield) =>
+        from entry in (shield ?? "").Split(',', StringSplitOptions.RemoveEmptyEntries)
+        let parts = entry.Split('=', 2)
+        select (parts[0], parts is [_, { Length: > 0 } former] ? former : null);
+}
