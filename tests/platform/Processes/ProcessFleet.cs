@@ -9,7 +9,8 @@ namespace Restow.Platform.Tests.Processes;
 /// <summary>Gateway, planner, executor and an agent for each cluster as separate processes, on a simulated fleet.</summary>
 internal sealed class ProcessFleet(SimulatedFleet fleet) : IAsyncDisposable
 {
-    private static readonly string AgentPassword = $"needs escaping:/@{ServerSource.NewPassword()}";
+    /// <summary>Broker accounts span virtual hosts, so tests that run side by side must give them one password.</summary>
+    public static readonly string AgentPassword = $"needs escaping:/@{ServerSource.NewPassword()}";
 
     private readonly TempFolder _folder = new();
     private readonly TestLog _log = new(TestContext.Current.TestOutputHelper);

@@ -20,7 +20,10 @@ public sealed class ChurnTests : IAsyncDisposable
     {
         var churn = new Churn(_cluster, AddFleet(), seed: 1);
         await _cluster.StartAsync(new() { StartDelay = TimeSpan.FromMilliseconds(200) });
-        var agent = TestPlatform.QuickAgent(_cluster.Context, _cluster.Kubeconfig) with { LeaseNamespace = _cluster.Namespace };
+        var agent = TestPlatform.QuickAgent(_cluster.Context, _cluster.Kubeconfig) with
+        {
+            LeaseNamespace = _cluster.Namespace,
+        };
         await using var platform = await TestPlatform.AttachAsync([agent]);
         var proposed = await platform.ProposeAsync();
         Assert.Equal(DearNodes, proposed.Plan!.Release.Count);
@@ -37,11 +40,12 @@ public sealed class ChurnTests : IAsyncDisposable
 
     public ValueTask DisposeAsync() => _cluster.DisposeAsync();
 
-    /// <summary>The dear nodes are the emptiest, so the scheduler puts new pods on them until they are cordoned.</summary>
+    /// <summary>The dear nodes are the emptiest, so the scheduler puts new pods there until the cordon.</summary>
     /// <returns>The Deployments.</returns>
     private List<string> AddFleet()
     {
-        var cheap = Enumerable.Range(0, 3).Select(number => _cluster.AddNode($"cheap-{number}", price: 1, cpu: 32)).ToList();
+        var cheap = Enumerable.Range(0, 3)
+            .Select(number => _cluster.AddNode($"cheap-{number}", price: 1, cpu: 32)).ToList();
         cheap.ForEach(node => _cluster.Builder.Pod($"{node}-anchor", node, new() { Cpu = 12 }));
         List<string> deployments = [];
         for (var number = 0; number < DearNodes; number++)

@@ -19,7 +19,7 @@ internal sealed class Churn(TestCluster cluster, IReadOnlyList<string> deploymen
     /// <summary>The number of changes so far. The three kinds take turns.</summary>
     public int Events => Volatile.Read(ref _events);
 
-    /// <summary>Makes one change in each interval until the work has ended, and then removes the short-lived pods.</summary>
+    /// <summary>Makes a change in each interval until the work ends, and then removes the short-lived pods.</summary>
     public async Task<T> DuringAsync<T>(Task<T> work, TimeSpan interval)
     {
         using var pace = new PeriodicTimer(interval);
@@ -70,7 +70,8 @@ internal sealed class Churn(TestCluster cluster, IReadOnlyList<string> deploymen
     private async Task StartJobAsync()
     {
         var name = $"job-{Events}";
-        var pod = new ClusterBuilder("scratch") { DefaultNamespace = cluster.Namespace }.Pod(name, node: null, new() { Cpu = 0.1 });
+        var pod = new ClusterBuilder("scratch") { DefaultNamespace = cluster.Namespace }
+            .Pod(name, node: null, new() { Cpu = 0.1 });
         cluster.KeepToOwnNodes(pod);
         (await cluster.Api.PostAsync(cluster.PathOf(Kinds.Pod), pod)).Succeeded();
         _jobs.Enqueue(name);
@@ -85,7 +86,7 @@ internal sealed class Churn(TestCluster cluster, IReadOnlyList<string> deploymen
         }
     }
 
-    /// <summary>Kubernetes itself may take a Ready pod too many from a Deployment that is scaled in mid-rollout.</summary>
+    /// <summary>Kubernetes itself may cause a dip if a Deployment is scaled in mid-rollout.</summary>
     private async Task<KubeObject> AnySettledAsync()
     {
         KubeObject? found = null;

@@ -19,7 +19,8 @@ internal sealed class KubeApi(HttpClient http, IDisposable? owner = null) : IDis
         var config = KubernetesClientConfiguration.BuildConfigFromConfigFile(kubeconfig);
         var client = new k8s.Kubernetes(config);
         client.HttpClient.BaseAddress = new Uri($"{config.Host.TrimEnd('/')}/");
-        client.HttpClient.DefaultRequestHeaders.Authorization = config.AccessToken is { } token ? new("Bearer", token) : null;
+        client.HttpClient.DefaultRequestHeaders.Authorization =
+            config.AccessToken is { } token ? new("Bearer", token) : null;
         return new KubeApi(client.HttpClient, client);
     }
 

@@ -142,7 +142,8 @@ internal sealed class SimulatedKubelets : IAsyncDisposable
     private async Task StopAsync(KubeObject pod)
     {
         // The uid spares a StatefulSet's successor, which has the same name.
-        var reply = await _api.DeleteAsync(PathOf(pod), $$$"""{"gracePeriodSeconds":0,"preconditions":{"uid":"{{{pod.Uid}}}"}}""");
+        var options = $$$"""{"gracePeriodSeconds":0,"preconditions":{"uid":"{{{pod.Uid}}}"}}""";
+        var reply = await _api.DeleteAsync(PathOf(pod), options);
         if (!IsOvertaken(reply))
         {
             reply.Succeeded();

@@ -69,7 +69,8 @@ internal sealed class TestCluster : IAsyncDisposable
     /// <summary>Gives a pod, or a workload's template, a node selector for this test's nodes.</summary>
     public void KeepToOwnNodes(JsonObject item)
     {
-        if (((string?)item["kind"] == Kinds.Pod ? item["spec"] : item["spec"]?["template"]?["spec"]) is JsonObject podSpec)
+        var spec = (string?)item["kind"] == Kinds.Pod ? item["spec"] : item["spec"]?["template"]?["spec"];
+        if (spec is JsonObject podSpec)
         {
             podSpec.Child("nodeSelector")[OwnerLabel] = Namespace;
         }

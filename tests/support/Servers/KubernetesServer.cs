@@ -34,7 +34,8 @@ internal sealed class KubernetesServer : IAsyncDisposable
         string[] needed = [Etcd, ApiServer, ControllerManager, Scheduler];
         if (needed.Where(program => !File.Exists(Path.Combine(programs, program))).ToList() is [_, ..] missing)
         {
-            throw new InvalidOperationException($"{Variable} names {programs}, which lacks {string.Join(", ", missing)}.");
+            throw new InvalidOperationException(
+                $"{Variable} names {programs}, which lacks {string.Join(", ", missing)}.");
         }
 
         var server = new KubernetesServer(Path.GetFullPath(programs));

@@ -43,6 +43,9 @@ internal sealed class Supervisor : IAsyncDisposable
         _shell.BeginErrorReadLine();
     }
 
+    /// <summary>What the server has written, by line.</summary>
+    public IEnumerable<string> Output => _output;
+
     /// <summary>Returns once the server answers. Fails with its last output if it ends first, or takes too long.</summary>
     public async Task StartAsync(Func<Task<bool>> answers)
     {
