@@ -10,13 +10,14 @@ namespace Restow.Platform.Tests.Runs;
 public sealed class ChurnTests : IAsyncDisposable
 {
     private const int DearNodes = 10;
+    private const int ChangesBeforeApproval = 18;
 
     private static readonly TimeSpan ChurnInterval = TimeSpan.FromMilliseconds(500);
 
     private readonly TestCluster _cluster = new();
 
     [Fact]
-    public async Task A_plan_releases_nodes_with_no_dip_or_leftover_while_workloads_scale_and_roll_out()
+    public async Task Repairs_bring_most_of_the_promised_saving_with_no_dip_or_leftover()
     {
         var churn = new Churn(_cluster, AddFleet(), seed: 1);
         await _cluster.StartAsync(new() { StartDelay = TimeSpan.FromMilliseconds(200) });
@@ -24,18 +25,31 @@ public sealed class ChurnTests : IAsyncDisposable
         {
             LeaseNamespace = _cluster.Namespace,
         };
-        await using var platform = await TestPlatform.AttachAsync([agent]);
+        await using var platform = await TestPlatform.AttachAsync([agent], new()
+        {
+            Planner = settings => settings with { ObstacleTimeout = Eventually.Patience / 2 },
+        });
         var proposed = await platform.ProposeAsync();
         Assert.Equal(DearNodes, proposed.Plan!.Release.Count);
 
-        var plan = await churn.DuringAsync(platform.RunAsync(proposed), ChurnInterval);
+        var plan = await churn.DuringAsync(ApproveLateAsync(), ChurnInterval);
 
         platform.Log.Write($"{plan.AchievedSaving} of {plan.PromisedSaving} saved under {churn.Events} changes");
         Assert.True(plan.State == PlanState.Succeeded, $"{plan.State}: {plan.Reason}");
+        var kept = plan.Run!.Nodes.Where(node => node.State != NodeState.Released);
+        Assert.True(plan.AchievedSaving >= 0.85 * plan.PromisedSaving, string.Join('\n', kept));
+        Assert.Contains(plan.Run.Moves, move => move is { State: MoveState.Moved, Repair: not null });
+        Assert.InRange(plan.Run.Moves.Count(move => move.State == MoveState.Moved), 1, plan.Plan!.MoveLimit!.Value);
         await Eventually.HoldsAsync(async () => (await _cluster.ListAsync(Kinds.Deployment)).All(Churn.IsSettled));
         await AssertOnlyEmptyNodesAreCordonedAsync(plan);
         await AssertNoLeftoverAsync();
         Assert.Empty(_cluster.Dips);
+
+        async Task<PlanResource> ApproveLateAsync()
+        {
+            await Eventually.HoldsAsync(() => churn.Events >= ChangesBeforeApproval);
+            return await platform.RunAsync(proposed);
+        }
     }
 
     public ValueTask DisposeAsync() => _cluster.DisposeAsync();
