@@ -17,15 +17,18 @@ public enum DatabaseKind
 /// </summary>
 internal sealed class Installation : IAsyncDisposable
 {
-    // As in TestPlatform. The agents' heartbeat must be the planner's.
+    // Slower than in TestPlatform: several processes that start cold would fall behind its repeats.
+    private static readonly TimeSpan Heartbeat = TimeSpan.FromSeconds(1.5);
+    private static readonly TimeSpan AskInterval = TimeSpan.FromSeconds(2);
+
     private static readonly string[] QuickSettings =
     [
         $"ADMIN_TOKEN={TestPlatform.AdminToken}",
-        "AGENT__HEARTBEAT=00:00:00.6",
-        "PLANNER__HEARTBEAT=00:00:00.6",
+        $"AGENT__HEARTBEAT={Heartbeat}",
+        $"PLANNER__HEARTBEAT={Heartbeat}",
         "PLANNER__DEFAULTPOLICY=false",
         "EXECUTOR__SETTLE=00:00:00",
-        "EXECUTOR__ASKINTERVAL=00:00:00.3",
+        $"EXECUTOR__ASKINTERVAL={AskInterval}",
         "GATEWAY__REQUESTSPERSECOND=100000",
     ];
 
@@ -116,7 +119,16 @@ internal sealed class Installation : IAsyncDisposable
     {
         var agents = Clusters.Except(_clustersWithOldAgent)
             .Select(cluster => TestPlatform.QuickAgent(cluster, Kubeconfig));
-        var setup = new TestSetup { ServesApi = true, DataFolder = DataFolder, Database = _postgres, Broker = _broker };
+        var setup = new TestSetup
+        {
+            ServesApi = true,
+            DataFolder = DataFolder,
+            Database = _postgres,
+            Broker = _broker,
+            Agent = settings => settings with { Heartbeat = Heartbeat },
+            Planner = settings => settings with { Heartbeat = Heartbeat },
+            Executor = settings => settings with { AskInterval = AskInterval },
+        };
         _newHub = await TestPlatform.AttachAsync(agents, setup);
         await ConnectAsync(_newHub.Client());
     }
