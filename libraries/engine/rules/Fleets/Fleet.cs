@@ -47,6 +47,22 @@ internal sealed class Fleet
     /// <summary>The pods that take room.</summary>
     public List<Pod> Pods { get; } = [];
 
+    /// <summary>
+    /// Null outside a run. In one, where the pods that it has moved came from. A run makes the moves of a slot a few at
+    /// a time, so a spread that has been better for a moment may go back to what it was.
+    /// </summary>
+    public IReadOnlyDictionary<Pod, Node>? Origins { get; private set; }
+
+    /// <param name="moves">Each with its replacement's name.</param>
+    public void NoteOrigins(IEnumerable<(Move Move, string Replacement)> moves) => Origins = (
+        from made in moves
+        let pod = FindReplacement(made.Move, made.Replacement)
+        let origin = Find(made.Move.From)
+        where pod is not null && origin is not null
+        select (pod, origin)).ToDictionary();
+
+    public Pod? FindReplacement(Move move, string name) => Find(move with { From = move.To, Pod = name });
+
     public Node? Find(NodeRef node) => _clustersByName.GetValueOrDefault(node.Cluster)?.FindNode(node.Node);
 
     public Pod? Find(Move move) => Find(move.From)?.Pods.Find(pod => pod.Name == move.Pod && pod.Namespace == move.Namespace);

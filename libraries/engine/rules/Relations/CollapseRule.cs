@@ -50,7 +50,10 @@ internal sealed class CollapseRule(string domainName, Topology topology, List<Po
         new("Collapse", $"{(replicas.Count == 2 ? "both" : $"all {replicas.Count}")} pods of {breach.Pod.Namespace}/{breach.Pod.Workload} would share one {domainName} (--allow-collapse permits that)");
 
     protected override Breach? CheckSlot(Timeline timeline, int slot, Pod mover) =>
-        !IsSpreadAfter(timeline, slot) && IsSpreadAfter(timeline, slot - 1) ? new Breach(slot, mover) : null;
+        !IsSpreadAfter(timeline, slot) && IsSpreadAfter(timeline, slot - 1) && WasSpreadBeforeRun(timeline.Fleet) ? new Breach(slot, mover) : null;
+
+    private bool WasSpreadBeforeRun(Fleet fleet) =>
+        fleet.Origins is not { } origins || replicas.DistinctBy(replica => topology[origins.GetValueOrDefault(replica, replica.Home).Index]).Skip(1).Any();
 
     private static IEnumerable<List<Pod>> ReplicasAmong(List<Pod> namesakes)
     {

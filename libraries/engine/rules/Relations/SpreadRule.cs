@@ -114,7 +114,24 @@ internal sealed class SpreadRule : GroupRule
         }
 
         var skew = applies ? SkewAfter(timeline, slot) : 0;
-        return skew > MaxSkew && (hasNewcomer || skew > SkewAfter(timeline, slot - 1)) ? new Breach(slot, mover) : null;
+        var isTooUneven = skew > MaxSkew && (hasNewcomer || (skew > SkewAfter(timeline, slot - 1) && skew > SkewBeforeRun(timeline.Fleet)));
+        return isTooUneven ? new Breach(slot, mover) : null;
+    }
+
+    /// <summary>Zero outside a run.</summary>
+    private int SkewBeforeRun(Fleet fleet)
+    {
+        if (fleet.Origins is not { } origins)
+        {
+            return 0;
+        }
+
+        var counts = Counted.Where(copy => !copy.IsReplacement)
+            .CountBy(copy => Topology[origins.GetValueOrDefault(copy.Pod, copy.Pod.Home).Index])
+            .Where(domain => domain.Key != Topology.None)
+            .Select(domain => domain.Value)
+            .ToList();
+        return counts.Count == 0 ? 0 : counts.Max() - (LacksDomains || counts.Count < Topology.Count ? 0 : counts.Min());
     }
 
     private static bool Includes(PodShape shape, SpreadConstraint constraint, Node node) =>

@@ -47,7 +47,7 @@ internal sealed class CohortPicker
             return false;
         }
 
-        return !_remainder.IsWaiting(pod.Home.Ref);
+        return !_remainder.IsInDoubt(pod.Home.Ref);
     }
 
     private bool Accepts(List<Pod> group) => Hinders(group) is null;

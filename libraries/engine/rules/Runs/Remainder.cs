@@ -27,7 +27,10 @@ internal sealed class Remainder(RunProgress run, RunTerms terms, DateTimeOffset 
     /// <summary>The moves that have not begun.</summary>
     public IEnumerable<int> Unstarted => Enumerable.Range(0, _moves.Count).Where(id => _moves[id].State == MoveState.Waiting);
 
-    public bool IsWaiting(NodeRef node) => _waiting.ContainsKey(node);
+    public bool HasDropped => _dropped.Count > 0;
+
+    /// <summary>The node waits, or has just been dropped, so the next review will know which of its moves are still of use.</summary>
+    public bool IsInDoubt(NodeRef node) => _waiting.ContainsKey(node) || _dropped.ContainsKey(node);
 
     public bool IsOverdue(NodeRef node) => now - _nodes[node].WaitingSince >= terms.Patience;
 

@@ -44,7 +44,7 @@ internal sealed class RunReview
 
         // A run with no repair gives up at the first obstacle, but only on a view that its own moves do not blur.
         var isFinal = _terms.Repairs || IsAtRest;
-        var book = new RuleBook(_projection.Eventual(_remainder.Release), _terms.Options, _terms.PlanId, isPatient: _terms.Repairs || !IsAtRest);
+        var book = BookOf(_projection.Eventual(_remainder.Release), isPatient: _terms.Repairs || !IsAtRest);
         var ids = _remainder.Unstarted.ToList();
         if (_terms.Repairs)
         {
@@ -62,6 +62,14 @@ internal sealed class RunReview
         }
 
         return holding[true].Any() ? Pick(book, verified, holding[true].ToDictionary(id => book.Fleet.Find(_remainder.Moves[id].Move)!)) : [];
+    }
+
+    private RuleBook BookOf(FleetFacts facts, bool isPatient)
+    {
+        var book = new RuleBook(facts, _terms.Options, _terms.PlanId, isPatient);
+        var made = _remainder.Moves.Where(move => move.Move.Kind == MoveKind.Surge && (move.IsInFlight || move.State == MoveState.Moved));
+        book.Fleet.NoteOrigins(made.Select(move => (move.Move, move.Replacement!)));
+        return book;
     }
 
     /// <summary>A person who undoes the plan's cordon is not overruled.</summary>
@@ -115,7 +123,7 @@ internal sealed class RunReview
 
     private List<CohortOrder> Pick(RuleBook book, LiveReview verified, Dictionary<Pod, int> ids)
     {
-        var check = new CohortCheck(book, verified.Timeline, new RuleBook(_projection.Present(), _terms.Options, _terms.PlanId));
+        var check = new CohortCheck(book, verified.Timeline, BookOf(_projection.Present(), isPatient: false));
         var traffic = new Traffic(book, verified.Timeline, _projection.InFlight, _terms);
 
         // No pod leaves a node that may not be emptied after all.
@@ -138,7 +146,7 @@ internal sealed class RunReview
             cohorts.Add(new CohortOrder([ids[restart]]) { Restart = verified.BriefOf(restart) });
         }
 
-        if (cohorts.Count == 0 && IsAtRest && traffic.HasAllowance && !_projection.IsStoppingPods)
+        if (cohorts.Count == 0 && IsAtRest && traffic.HasAllowance && !_projection.IsStoppingPods && !_remainder.HasDropped)
         {
             BreakStandstill(picker.Hindrances, [.. ids.Keys.Where(pod => isRestartsTurn || !pod.Restarts)]);
         }

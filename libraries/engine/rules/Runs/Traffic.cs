@@ -30,7 +30,7 @@ internal sealed class Traffic
         foreach (var (_, move, _, replacement, _) in inFlight)
         {
             Count(move);
-            if (book.Fleet.Find(move with { From = move.To, Pod = replacement! }) is { } pod && book.Fleet.Find(move.From) is { } from)
+            if (book.Fleet.FindReplacement(move, replacement!) is { } pod && book.Fleet.Find(move.From) is { } from)
             {
                 _pending[pod] = new Shift(pod, from, pod.Home);
             }
