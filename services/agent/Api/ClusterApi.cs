@@ -17,7 +17,7 @@ internal sealed class ClusterApi(KubernetesClientConfiguration configuration, Ti
     private static readonly TimeSpan RequestTimeout = TimeSpan.FromSeconds(60);
 
     private readonly ClusterConnection _connection = new(configuration);
-    private readonly SemaphoreSlim _inFlight = new(16);
+    private readonly RequestGate _inFlight = new(16);
 
     /// <summary>Null if it does not exist.</summary>
     public Task<KubeObject?> GetAsync(ResourceKind kind, string? space, string name, CancellationToken cancellation) =>
@@ -103,11 +103,7 @@ internal sealed class ClusterApi(KubernetesClientConfiguration configuration, Ti
         }
     }
 
-    public void Dispose()
-    {
-        _connection.Dispose();
-        _inFlight.Dispose();
-    }
+    public void Dispose() => _connection.Dispose();
 
     private static bool IsOutdated(ClusterException error) => error.Status is HttpStatusCode.Conflict or HttpStatusCode.NotFound;
 
@@ -176,7 +172,7 @@ internal sealed class ClusterApi(KubernetesClientConfiguration configuration, Ti
     {
         // A Lease must be renewed on time, however many other requests wait.
         var gate = path.Contains(Lease.ApiVersion, StringComparison.Ordinal) ? null : _inFlight;
-        await (gate?.WaitAsync(cancellation) ?? Task.CompletedTask);
+        await (gate?.EnterAsync(cancellation) ?? Task.CompletedTask);
         try
         {
             for (var attempt = 1; ; attempt++)
@@ -200,7 +196,7 @@ internal sealed class ClusterApi(KubernetesClientConfiguration configuration, Ti
         }
         finally
         {
-            gate?.Release();
+            gate?.Leave();
         }
     }
 

@@ -177,6 +177,9 @@ internal sealed partial class OpenSteps(LiveCluster cluster, Janitor janitor, IL
     {
         var step = open.Step;
         using var span = PlanTrace.Start(step.Plan, $"{step.Command.Kind}")?.SetTag("restow.cluster", cluster.Name);
+
+        // Surges go in the order in which they were asked for, which is node by node, and after all that finishes a move.
+        RequestGate.Rank.Value = step.Command.Kind == StepKind.Surge ? open.Number : 0;
         try
         {
             await earlier;

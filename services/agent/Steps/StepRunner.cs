@@ -21,6 +21,7 @@ internal sealed class StepRunner(LiveCluster cluster, ClusterLease lease, Janito
     private readonly Lock _lock = new();
     private readonly Dictionary<Guid, Orders> _inbox = [];
     private CancellationTokenSource? _tidying;
+    private DateTimeOffset _tidiedAt;
     private PlanWork? _work;
 
     public void Take(KeepAlive message) => janitor.Heard(message.PlanId);
@@ -37,7 +38,7 @@ internal sealed class StepRunner(LiveCluster cluster, ClusterLease lease, Janito
         {
             if (_inbox.Count == 0)
             {
-                _tidying = interrupt;
+                (_tidying, _tidiedAt) = (interrupt, cluster.Now);
             }
             else
             {
@@ -58,7 +59,9 @@ internal sealed class StepRunner(LiveCluster cluster, ClusterLease lease, Janito
             lock (_lock)
             {
                 _tidying = null;
-                if (_inbox.Count > 0)
+
+                // Batches keep coming in a pause too. The janitor must get its turn between them, to note that on the Lease.
+                if (_inbox.Count > 0 || (work is not null && cluster.Now - _tidiedAt > cluster.Poll))
                 {
                     Wake();
                 }

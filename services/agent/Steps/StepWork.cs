@@ -31,6 +31,12 @@ internal static class StepWork
                 StepKind.Finish => FinishAsync(step, isActive, cancellation),
                 _ => throw new InvalidOperationException($"This agent does not know the step {command.Kind}."),
             });
+
+            // No batch will say when the targets are out of use, and an older planner would take a shield for the user's opt-out.
+            if (!step.IsInBatch && command.Kind is StepKind.Commit or StepKind.Undo)
+            {
+                await new Shields(step.Cluster, step.Plan).LowerAllAsync(cancellation);
+            }
         }
         catch (ClusterException refusal) when (!refusal.IsTransient && command.Kind.StartsWork())
         {

@@ -124,6 +124,7 @@ internal sealed class MoveOutcomes(RunState run, Cohort cohort)
         run.ChangedClusters.UnionWith(cohort.Moves.Select(id => _ledger.Moves[id].Move.To.Cluster));
         _data.Review.IsWanted = true;
         _data.Review.NeedsRelist = true;
+        _data.Review.EmptyAnswers = 0;
     }
 
     private void NoteStarted(int id)

@@ -14,6 +14,9 @@ internal sealed class ReviewFlow(RunState run)
     /// <summary>How many more replacements may start for each that has turned Ready.</summary>
     private const int WaveGrowth = 10;
 
+    /// <summary>Most pods stop within moments. For one that takes its time, the run's regular asking will do.</summary>
+    private const int MostQuickRepeats = 20;
+
     private readonly RunData _data = run.Data;
     private readonly ReviewData _review = run.Data.Review;
     private readonly RunLedger _ledger = run.Ledger;
@@ -74,7 +77,8 @@ internal sealed class ReviewFlow(RunState run)
             _data.OneStepAtATime = review.OneStepAtATime;
         }
 
-        _review.IsWanted |= review.AskAgain;
+        _review.EmptyAnswers = review is { AskAgain: true, Cohorts: [], EmptyNodes: [] } ? _review.EmptyAnswers + 1 : 0;
+        _review.IsWanted |= review.AskAgain && _review.EmptyAnswers < MostQuickRepeats;
         if (_data.Clusters.Count == 0)
         {
             TakeClusters(isSettled: mayStart && !_review.NeedsRelist && review.DroppedNodes.Count == 0);

@@ -93,6 +93,9 @@ internal sealed class ReviewData
     /// <summary>Something has happened that may let more start.</summary>
     public bool IsWanted { get; set; } = true;
 
+    /// <summary>How many answers in a row have said no more than to ask again.</summary>
+    public int EmptyAnswers { get; set; }
+
     /// <summary>A node has been kept since the planner was asked, so its answer may start moves that are no use.</summary>
     public bool IsOutdated { get; set; }
 
