@@ -39,6 +39,8 @@ internal sealed class KubernetesFleet
         _latencies = [.. from one in regions from other in regions where one < other select new RegionLatency($"r{one}", $"r{other}", PaperFleet.MillisecondsBetweenRegions)];
     }
 
+    public ClusterBuilder Cluster => _cluster;
+
     public FleetFacts ToFacts()
     {
         var mapper = new FactMapper();

@@ -5,6 +5,9 @@ internal sealed record SimulatorOptions
     /// <summary>From a pod's admission until it is Ready.</summary>
     public TimeSpan StartDelay { get; init; } = TimeSpan.FromMilliseconds(5);
 
+    /// <summary>Takes the place of <see cref="StartDelay"/>, where pods differ.</summary>
+    public Func<KubeObject, TimeSpan>? StartDelayOf { get; init; }
+
     /// <summary>From a pod's deletion until it is gone and its room is free.</summary>
     public TimeSpan StopDelay { get; init; } = TimeSpan.FromMilliseconds(5);
 

@@ -94,7 +94,7 @@ internal sealed class Kubelets(ControlPlane plane)
 
         _admitted.Add(pod.Uid);
         plane.Store.Edit(pod, plane.OriginOf(pod), PodStatus.Creating);
-        Later(pod, nameof(Start), plane.Options.StartDelay, Start);
+        Later(pod, nameof(Start), plane.Options.StartDelayOf?.Invoke(pod) ?? plane.Options.StartDelay, Start);
     }
 
     private void Start(KubeObject pod, KubeObject node)
