@@ -16,6 +16,9 @@ internal sealed record ApiRequest(string Cluster, string Verb, string Kind, stri
 
     public JsonElement Body { get; init; }
 
+    /// <summary>Of a list or a watch, as it was written.</summary>
+    public string LabelSelector { get; init; } = "";
+
     public string UserAgent { get; init; } = "";
 
     public ObjectKey Key => new(Kind, Namespace, Name);

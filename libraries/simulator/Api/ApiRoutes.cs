@@ -39,6 +39,7 @@ internal static class ApiRoutes
             Subresource = rest.ElementAtOrDefault(2),
             DryRun = http.Query["dryRun"] == "All" || (verb == "delete" && body.Texts("dryRun") is ["All"]),
             Body = body,
+            LabelSelector = http.Query["labelSelector"].ToString(),
             UserAgent = http.Headers.UserAgent.ToString(),
         };
     }

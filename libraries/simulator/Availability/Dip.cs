@@ -7,7 +7,14 @@ internal sealed record Dip(string Namespace, string Workload, string Cluster, st
 {
     /// <summary>A disruption budget that is left with fewer healthy pods than it asks for.</summary>
     public string? BrokenBudget { get; init; }
+
+    /// <summary>The last pod that a fault took from the workload before this.</summary>
+    public Loss? LastLoss { get; init; }
+
+    public DateTimeOffset Time { get; init; }
 }
+
+internal sealed record Loss(string Cluster, DateTimeOffset Time);
 
 internal enum DipCause
 {

@@ -75,7 +75,17 @@ internal sealed class DipRecorder
             {
                 var isEviction = change.Origin == Origin.Client && Evictions.HasTaken(pod);
                 var broken = PolicyStatusController.BudgetsOf(plane.Store, pod).Find(budget => PolicyStatusController.Measure(plane.Store, budget) is var now && now.Healthy < now.Desired);
-                _dips.Add(new Dip(pod.Namespace, tracked.Workload, plane.Name, pod.Name, tally.Ready, floor, isEviction ? DipCause.Eviction : cause) { BrokenBudget = broken?.Name });
+                _dips.Add(new Dip(pod.Namespace, tracked.Workload, plane.Name, pod.Name, tally.Ready, floor, isEviction ? DipCause.Eviction : cause)
+                {
+                    BrokenBudget = broken?.Name,
+                    LastLoss = tally.LastLoss,
+                    Time = DateTimeOffset.UtcNow,
+                });
+            }
+
+            if (change.Origin == Origin.Cluster)
+            {
+                tally.LastLoss = new Loss(plane.Name, DateTimeOffset.UtcNow);
             }
         }
 
@@ -113,6 +123,8 @@ internal sealed class DipRecorder
         public int Wanted { get; set; }
 
         public int OwedByFaults { get; set; }
+
+        public Loss? LastLoss { get; set; }
 
         public void Scale(int by)
         {

@@ -53,6 +53,8 @@ public sealed class ConfinementTests : IAsyncLifetime
         await agent.Sender.PublishAsync(new InventoryChunk("us", plan, 0, 1, []), Cancellation);
         await agent.Sender.PublishAsync(new InventoryDelta("us", plan, 1), Cancellation);
         await agent.Sender.SendAsync(Queues.Executor, new StepReport(plan, 1, "us", StepStatus.Done), Cancellation);
+        await agent.Sender.SendAsync(Queues.Executor, new StepBatchReport(plan, "us", []), Cancellation);
+        await agent.Sender.SendAsync(Queues.Executor, new StepBatchReport(plan, _own, [new(plan, 1, "us", StepStatus.Done)]), Cancellation);
         await agent.Sender.SendAsync(Queues.Executor, new ReviewReport(plan, 1, [], []), Cancellation);
         await AsAgentAsync(channel => PostAsync(channel, userId: null, new StepReport(plan, 1, _own, StepStatus.Done), typeof(StepReport)));
         await AsAgentAsync(channel => PostAsync(channel, _agent.UserInfo.Split(':')[0], new StepReport(plan, 1, _own, StepStatus.Done), typeof(StepReport), typeof(ReviewReport)));

@@ -71,7 +71,7 @@ internal sealed class Listener : IAsyncDisposable
                 return Task.CompletedTask;
             });
 
-        Action[] handlers = inventory ? [On<InventoryChunk>, On<InventoryDelta>] : [On<StepReport>, On<ReviewReport>, On<KeepAlive>];
+        Action[] handlers = inventory ? [On<InventoryChunk>, On<InventoryDelta>] : [On<StepReport>, On<StepBatchReport>, On<ReviewReport>, On<KeepAlive>];
         Array.ForEach(handlers, add => add());
     }
 }

@@ -30,8 +30,8 @@ internal sealed class Chaos
     private readonly Dictionary<int, string> _stepNames = [];
     private readonly List<(int AtWrite, UpheavalKind Kind)> _upheavals;
     private readonly List<(string Step, CrashMoment Moment)> _crashes = [];
+    private readonly HashSet<int> _openSteps = [];
     private UpheavalKind? _atEviction;
-    private string _step = "";
     private int _writes;
     private bool _calm;
 
@@ -47,7 +47,7 @@ internal sealed class Chaos
         _crashes.Add((Steps[random.Next(Steps.Length)], (CrashMoment)random.Next(4)));
         if (crash.Step is nameof(StepKind.Inspect) or nameof(StepKind.Undo))
         {
-            // These two steps come only when a slot is given up.
+            // These two steps come only when a cohort is given up.
             _upheavals.Add((0, UpheavalKind.Rollout));
         }
 
@@ -63,6 +63,8 @@ internal sealed class Chaos
 
     public Upheaval Upheaval { get; }
 
+    public Races Races { get; } = new();
+
     /// <summary>The services are dead to the world: nothing that they send or request gets through.</summary>
     public bool HasCrashed { get; private set; }
 
@@ -71,6 +73,17 @@ internal sealed class Chaos
         await _platform.StopAsync();
         HasCrashed = false;
         await _platform.ResumeAsync();
+    }
+
+    /// <summary>The clusters' everyday work, which goes on whatever Restow does.</summary>
+    public void Churn()
+    {
+        lock (_lock)
+        {
+            var cluster = _random.GetItems([.. _platform.Fleet.Clusters], 1)[0];
+            var kind = _random.GetItems([UpheavalKind.Rollout, UpheavalKind.ScaleUp, UpheavalKind.ScaleDown, UpheavalKind.ShortLivedPod], 1)[0];
+            Upheaval.Strike(kind, new ApiRequest(cluster.Name, "churn", "", "", ""));
+        }
     }
 
     public void Calm()
@@ -85,20 +98,9 @@ internal sealed class Chaos
     {
         lock (_lock)
         {
-            switch (message)
+            foreach (var part in TestBus.PartsOf(message))
             {
-                case StepCommand command when _stepNames.TryAdd(command.Step, $"{command.Kind}"):
-                    CrashIfDue(_step = $"{command.Kind}", CrashMoment.BeforeCommand);
-                    break;
-                case ReviewRequest request when _stepNames.TryAdd(request.Step, "Review"):
-                    CrashIfDue(_step = "Review", CrashMoment.BeforeCommand);
-                    break;
-                case StepReport { Status: StepStatus.Done or StepStatus.Failed } report:
-                    CrashIfDue(_stepNames[report.Step], CrashMoment.BeforeReport);
-                    break;
-                case ReviewReport:
-                    CrashIfDue("Review", CrashMoment.BeforeReport);
-                    break;
+                See(part);
             }
 
             TimeSpan Late(int atMost) => TimeSpan.FromMilliseconds(_random.Next(1, atMost));
@@ -113,14 +115,53 @@ internal sealed class Chaos
         }
     }
 
+    private void See(object message)
+    {
+        switch (message)
+        {
+            case StepCommand command when _stepNames.TryAdd(command.Step, $"{command.Kind}"):
+                _openSteps.Add(command.Step);
+                CrashIfDue($"{command.Kind}", CrashMoment.BeforeCommand);
+                break;
+            case CohortRequest request when _stepNames.TryAdd(request.Step, "Review"):
+                CrashIfDue("Review", CrashMoment.BeforeCommand);
+                break;
+            case StepReport { Status: StepStatus.Done or StepStatus.Failed } report:
+                _openSteps.Remove(report.Step);
+                CrashIfDue(_stepNames[report.Step], CrashMoment.BeforeReport);
+                break;
+            case CohortReview:
+                CrashIfDue("Review", CrashMoment.BeforeReport);
+                break;
+        }
+    }
+
+    /// <summary>Steps run side by side, so a write may be that of any that is open. Those that only look write nothing but the Lease.</summary>
+    private void CrashAtWrite(ApiRequest request, CrashMoment moment)
+    {
+        foreach (var step in _openSteps.Select(number => _stepNames[number]).Distinct())
+        {
+            var onlyLooks = step is nameof(StepKind.Inspect) or nameof(StepKind.Confirm) or nameof(StepKind.Await);
+            if (request.Kind == "Lease" ? onlyLooks : request.IsEviction || _random.Next(2) == 0)
+            {
+                CrashIfDue(step, moment);
+            }
+        }
+    }
+
     private ApiFailure? Answer(ApiRequest request, CrashMoment moment)
     {
         lock (_lock)
         {
             var isWork = request.Mutates && request.Kind != "Lease";
-            if (!HasCrashed && request.Mutates && (isWork ? request.IsEviction || _random.Next(2) == 0 : _step is nameof(StepKind.Inspect) or nameof(StepKind.Confirm) or nameof(StepKind.Await)))
+            if (!HasCrashed && request.Mutates)
             {
-                CrashIfDue(_step, moment);
+                CrashAtWrite(request, moment);
+            }
+
+            if (moment == CrashMoment.BeforeWrite)
+            {
+                Races.See(request);
             }
 
             if (isWork && !_calm && !HasCrashed)

@@ -6,6 +6,8 @@ namespace Restow.Platform.Tests.Faults;
 /// <summary>Two clusters with replicated, portable and latency-bound workloads, a corner that needs a second slot, and a node that only restarts can empty.</summary>
 internal static class FaultFleet
 {
+    public static string ImageOf(string workload) => $"example.test/{workload}:1";
+
     public static ClusterBuilder[] Draw(Random random)
     {
         ClusterBuilder[] clusters = [new("eu", "r0"), new("us", "r1")];
@@ -21,14 +23,14 @@ internal static class FaultFleet
             for (var number = 0; number < 2; number++)
             {
                 var name = $"{cluster.Name}-local{number}";
-                cluster.Deployment(name, [nodes[2 + number], .. random.GetItems(nodes, random.Next(3))], new() { Cpu = 0.5 });
+                cluster.Deployment(name, [nodes[2 + number], .. random.GetItems(nodes, random.Next(3))], new() { Cpu = 0.5, Image = ImageOf(name) });
                 cluster.Budget(name, """{"minAvailable":1}""");
             }
         }
 
         foreach (var (name, bound) in new[] { ("web", "cache=10ms"), ("cache", null), ("jobs", null) })
         {
-            var options = new WorkloadOptions { Cpu = 2, Portable = true, MaxLatency = bound };
+            var options = new WorkloadOptions { Cpu = 2, Portable = true, MaxLatency = bound, Image = ImageOf(name) };
             clusters[0].Deployment(name, name == "jobs" ? random.GetItems(nodes[2..], random.Next(2)) : [], options);
             clusters[1].Deployment(name, random.GetItems(nodes[2..], name == "cache" ? 1 : random.Next(1, 3)), options);
         }

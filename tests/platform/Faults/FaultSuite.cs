@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Globalization;
 using Restow.Contracts.Api;
 using Restow.Contracts.Plans;
@@ -20,6 +21,8 @@ public sealed class FaultSuite
         Executor = executor => executor with { ReadyTimeout = TimeSpan.FromSeconds(8), ConfirmedFor = TimeSpan.FromSeconds(1.5) },
     };
 
+    private static readonly TimeSpan ChurnInterval = TimeSpan.FromSeconds(1);
+
     public static TheoryData<int> Seeds()
     {
         var range = (Environment.GetEnvironmentVariable("RESTOW_TEST_FAULT_SEEDS") ?? "21-32").Split('-').Select(end => int.Parse(end, CultureInfo.InvariantCulture)).ToList();
@@ -35,14 +38,29 @@ public sealed class FaultSuite
         // Quick pods make races. Slow ones outlast a round of messages, so that only a real wait for Ready keeps the promise.
         var setup = seed % 3 == 0 ? Setup with { Simulator = Setup.Simulator with { StartDelay = TimeSpan.FromSeconds(2) } } : Setup;
         await using var platform = await TestPlatform.StartAsync(FaultFleet.Draw(random), setup);
-        var plan = await platform.ProposeAsync(new PlanningOptions { WorkLimit = 200_000, Seed = seed, AllowRestarts = true });
+        var plan = await platform.ProposeAsync(new PlanningOptions { WorkLimit = 200_000, Seed = seed, AllowRestarts = true, NoRepair = random.Next(8) == 0 });
         Assert.InRange(plan.Summary!.Restarts, 1, 3);
         var chaos = new Chaos(platform, random, seed);
         var abortIn = random.Next(10) == 0 ? (string[])(random.Next(2) == 0 ? ["surging", "committing"] : ["evicting", "awaiting"]) : [];
+
+        // Half of the clusters are busy: before the approval, which leaves the plan much to repair, and then all through the run.
+        var (churnLeft, sinceChurn) = (random.Next(2) * 10, Stopwatch.StartNew());
+        for (var early = churnLeft / 3; early > 0; early--)
+        {
+            chaos.Churn();
+        }
+
         await platform.ActAsync(plan, PlanAction.Approve);
 
         await Eventually.HoldsAsync(async () =>
         {
+            if (churnLeft > 0 && sinceChurn.Elapsed > ChurnInterval)
+            {
+                churnLeft--;
+                sinceChurn.Restart();
+                chaos.Churn();
+            }
+
             await (chaos.HasCrashed ? chaos.RestartAsync() : Task.CompletedTask);
             plan = (await platform.Services.Plans.FindAsync(plan.Id, TestPlatform.Cancellation))!;
             if (abortIn.Contains(plan.Run?.Phase))
@@ -55,7 +73,9 @@ public sealed class FaultSuite
         chaos.Calm();
         platform.Fleet.Dips.Where(dip => dip.Cause != DipCause.Fault).ToList().ForEach(dip => platform.Log.Write($"{dip}"));
         await chaos.Upheaval.WhenHealedAsync();
+        Assert.DoesNotContain(platform.Fleet.Dips, dip => dip.Cause == DipCause.ClientAfterFault && !chaos.Races.Explains(dip));
         await platform.Fleet.AssertCleanAsync([.. Released(platform.Fleet, plan)]);
+        AssertInsideApproval(plan);
         Assert.All(platform.Fleet.ReplicaTotals(), total => Assert.InRange(total.Value, chaos.Upheaval.Totals[total.Key].AtLeast, chaos.Upheaval.Totals[total.Key].AtMost));
         AssertNoNeedlessLoss(plan, chaos.Upheaval.Struck);
         await AssertAuditedAsync(platform, plan);
@@ -63,7 +83,18 @@ public sealed class FaultSuite
         platform.Log.Write(
             $"Seed {seed}: {plan.State}, {plan.Plan!.Slots.Count} slots, {plan.Run!.Moves.Count(move => move.State == MoveState.Moved)} of {plan.Run.Moves.Count} moved, "
             + $"{platform.Fleet.Evictions().Count(logged => logged.Succeeded)} evictions, {platform.Fleet.Evictions().Count(logged => logged.StatusCode == 429)} refused, "
-            + $"{platform.Fleet.Dips.Count(dip => dip.Cause == DipCause.ClientAfterFault)} dips after a fault.");
+            + $"{plan.Run.Moves.Count(move => move.State == MoveState.Failed)} failed, {plan.Run.Moves.Count(move => move.Repair is not null)} repaired, "
+            + $"{platform.Fleet.Dips.Count(chaos.Races.Explains)} dips in the race.");
+    }
+
+    private static void AssertInsideApproval(PlanResource plan)
+    {
+        var (planned, moves) = (plan.Summary!, plan.Run!.Moves.Where(move => move.State == MoveState.Moved).Select(move => move.Move).ToList());
+        Assert.InRange(moves.Count, 0, planned.MoveLimit ?? planned.Moves);
+        Assert.InRange(moves.Count(move => move.Kind == MoveKind.Restart), 0, planned.Restarts);
+        Assert.InRange(moves.Count(move => move.ChangesCluster), 0, planned.ClusterChanges);
+        Assert.Subset(PlanSteps.Of(plan.Plan!).Release.ToHashSet(), plan.Releases.Select(release => new NodeRef(release.Cluster, release.Node)).ToHashSet());
+        Assert.True(planned.MoveLimit is not null || plan.Run.Moves.All(move => move.Repair is null));
     }
 
     /// <summary>Giving up is always safe, so it must have a cause in the clusters: bad messages, bad requests and crashes are none.</summary>

@@ -16,6 +16,14 @@ internal enum UpheavalKind
     Evict,
     FailProbe,
     BreakNode,
+
+    /// <summary>For a while, a workload's new pods crash, or never turn Ready.</summary>
+    BadPods,
+
+    /// <summary>For a while, admission refuses a workload's replacements.</summary>
+    RefusePods,
+    CordonTarget,
+    ShortLivedPod,
 }
 
 /// <summary>What happens to the clusters during a run, and what that does to the replicas that should be there at its end.</summary>
@@ -72,6 +80,23 @@ internal sealed class Upheaval(SimulatedFleet fleet, Random random, Action<strin
             case UpheavalKind.BreakNode:
                 faults.BreakNode("cheap-1", StartFailure.CrashLoopBackOff);
                 break;
+            case UpheavalKind.BadPods:
+                faults.BreakImage(FaultFleet.ImageOf(deployment.Name), Any([StartFailure.CrashLoopBackOff, StartFailure.NeverReady]));
+                Heal(() => faults.BreakImage(FaultFleet.ImageOf(deployment.Name), failure: null), atLeast: 2000);
+                break;
+            case UpheavalKind.RefusePods:
+                faults.AdmitPods(asked => asked["spec"]!["nodeName"] is not null && (string?)asked["metadata"]!["labels"]!["app"] == deployment.Name ? "no node names" : null);
+                Heal(() => faults.AdmitPods(null), atLeast: 2000);
+                break;
+            case UpheavalKind.CordonTarget:
+                var target = Any(["cheap-1", "cheap-2"]);
+                faults.Patch(Kinds.Node, "", target, """{"spec":{"unschedulable":true}}""");
+                Heal(() => faults.Patch(Kinds.Node, "", target, """{"spec":{"unschedulable":null}}"""), atLeast: 1000);
+                break;
+            case UpheavalKind.ShortLivedPod:
+                var task = faults.Create(new ClusterBuilder(cluster.Name).Pod($"task-{random.Next()}", node: null, new() { Cpu = 0.1 }));
+                Heal(() => faults.Delete(Kinds.Pod, task.Namespace, task.Name), atLeast: 500);
+                break;
         }
     }
 
@@ -88,7 +113,7 @@ internal sealed class Upheaval(SimulatedFleet fleet, Random random, Action<strin
         Totals[deployment.Name] = (atLeast + change, atMost + change + (change < 0 && inTransit > 0 ? 1 : 0));
     }
 
-    private void Heal(Action heal) => _healing.Enqueue(Task.Delay(random.Next(20, 800)).ContinueWith(_ => heal(), TaskScheduler.Default));
+    private void Heal(Action heal, int atLeast = 20) => _healing.Enqueue(Task.Delay(atLeast + random.Next(780)).ContinueWith(_ => heal(), TaskScheduler.Default));
 
     private T Any<T>(IReadOnlyList<T> items) => items[random.Next(items.Count)];
 }

@@ -180,6 +180,20 @@ public sealed class ChangingFleetTests
         Assert.Empty(platform.Fleet.Dips);
     }
 
+    [Fact]
+    public async Task A_budget_that_tightens_after_the_review_keeps_a_pod_in_its_cluster()
+    {
+        await using var platform = await TestPlatform.StartAsync(Fleets.LatencyPair());
+        var us = platform.Fleet["us"];
+        platform.Bus.Before(StepKind.Prepare, () => us.Faults.Create(new ClusterBuilder("us").Budget("web", """{"minAvailable":1}""")));
+
+        var plan = await platform.RunAsync(await platform.ProposeAsync(NoRepair));
+
+        Assert.Contains("PodDisruptionBudget web", plan.Run!.Moves.Single(move => move.Move.Workload == "web").Reason);
+        Assert.Equal(2, us.PodsOn("dear").Count);
+        await platform.Fleet.AssertCleanAsync();
+    }
+
     private static bool IsWeb(MoveOrder order) => order.Move.Workload == "web";
 
     /// <summary>Makes the change just before web's first step of that kind reaches an agent.</summary>

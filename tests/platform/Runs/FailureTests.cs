@@ -49,20 +49,11 @@ public sealed class FailureTests
     [Fact]
     public async Task A_replacement_that_loses_a_race_for_room_leaves_no_dead_pod_and_gets_another_target()
     {
-        var cluster = new ClusterBuilder("eu");
-        cluster.Stay("cheap-1");
-        cluster.Stay("cheap-2");
-        cluster.Node("dear", price: 5);
-        cluster.Deployment("web", ["dear"]);
-        await using var platform = await TestPlatform.StartAsync(cluster);
+        await using var platform = await TestPlatform.StartAsync(Fleets.OneMove());
         var (eu, plan) = (platform.Fleet["eu"], await platform.ProposeAsync());
         var target = plan.Plan!.Slots[0].Moves[0].To.Node;
         var hog = new Lazy<KubeObject>(() => eu.Faults.Create(new ClusterBuilder("eu").Pod("hog", target, new() { Cpu = 7 })));
-        eu.Faults.BeforeRequest = request =>
-        {
-            _ = request is { Verb: "create", Kind: Kinds.Pod, DryRun: false } ? hog.Value : null;
-            return Task.FromResult<ApiFailure?>(null);
-        };
+        eu.Watch(request => _ = request is { Verb: "create", Kind: Kinds.Pod, DryRun: false } ? hog.Value : null);
 
         plan = await platform.RunAsync(plan);
 

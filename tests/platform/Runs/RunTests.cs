@@ -3,7 +3,6 @@ using Restow.Contracts.Messages;
 using Restow.Planner.Plans;
 using Restow.Platform.Tests.Support;
 using Restow.Simulator.Objects;
-using Restow.Store.Runs;
 using Restow.Testing;
 
 namespace Restow.Platform.Tests.Runs;
@@ -30,6 +29,7 @@ public sealed class RunTests
             ["plan.requested", "plan.proposed", "plan.approved", "plan.started", "node.cordoned", "pod.surged", "pod.moved", "node.released", "plan.succeeded"],
             audit.Where(entry => entry.Cluster is null || entry.Subject == move.Move.Pod || entry.Subject == move.Move.From.Node).Select(entry => entry.Action)));
         Assert.Equal(13, audit.Count);
+        Assert.All(audit.Skip(3), entry => Assert.Contains(platform.Log.Lines, line => line.Contains($"Plan {plan.Id}: {entry.Action}", StringComparison.Ordinal)));
     }
 
     [Theory]
@@ -180,13 +180,13 @@ public sealed class RunTests
         platform.Bus.Lose(message => message is StepCommand { Kind: StepKind.Prepare });
         var plan = await platform.UntilAsync(await platform.StartRunAsync(), plan => plan.Run?.Phase == "preparing");
 
-        await platform.Database.WriteAsync(change => change.Db.StopSwitch.AddAsync(new StopSwitch(true, "on-call", change.Now, null)).AsTask(), TestPlatform.Cancellation);
+        await platform.SetStopSwitchAsync(true);
         plan = await platform.UntilAsync(plan, plan => plan.Run?.Phase == "paused");
         platform.Bus.Heal();
         Assert.StartsWith("on-call has stopped", plan.Run!.Obstacle);
         Assert.Empty(platform.Fleet.Replacements());
 
-        await platform.Database.WriteAsync(change => change.Db.StopSwitch.AddAsync(new StopSwitch(false, "on-call", change.Now, null)).AsTask(), TestPlatform.Cancellation);
+        await platform.SetStopSwitchAsync(false);
         Assert.All((await platform.EndOfAsync(plan)).Run!.Moves, move => Assert.Equal(MoveState.Moved, move.State));
         await platform.Fleet.AssertCleanAsync("eu/dear", "us/dear");
     }

@@ -1,6 +1,8 @@
+using System.Text.Json.Nodes;
 using Restow.Contracts.Api;
 using Restow.Contracts.Messages;
 using Restow.Hosting.Bus;
+using Restow.Planner.Plans;
 using Restow.Platform.Tests.Support;
 using Restow.Simulator;
 using Restow.Simulator.Objects;
@@ -28,6 +30,23 @@ public sealed class SilenceTests
         Assert.Equal(PlanState.Failed, plan.State);
         Assert.Contains("heard nothing", plan.Reason);
         Assert.Equal(2, platform.Fleet.PodsCreated().Count());
+    }
+
+    [Fact]
+    public async Task A_paused_plan_keeps_its_hold_on_the_Lease_current()
+    {
+        await using var platform = await TestPlatform.StartAsync(Fleets.TwoSlots(), Forgetful);
+        platform.Bus.Lose(message => message is StepCommand { Kind: StepKind.Prepare });
+        var plan = await platform.UntilAsync(await platform.StartRunAsync(), plan => plan.Run?.Phase == "preparing");
+        await platform.ActAsync(plan, PlanAction.Pause);
+        platform.Bus.Heal();
+        await platform.UntilAsync(plan, plan => plan.Run?.Phase == "paused");
+
+        var later = DateTimeOffset.UtcNow.AddSeconds(2);
+        string Journal() => platform.Fleet["eu"].List("Lease").Single().Annotations["restow.io/journal"];
+        await Eventually.HoldsAsync(() => (DateTimeOffset)JsonNode.Parse(Journal())!["heardAt"]! > later);
+
+        Assert.Contains("eu/dear", platform.Fleet.Cordoned());
     }
 
     [Fact]

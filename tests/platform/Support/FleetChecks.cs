@@ -44,6 +44,7 @@ internal static class FleetChecks
     }
 
     public static IEnumerable<string> MarksOn(KubeObject item) => item.Labels.Keys.Concat(item.Annotations.Keys)
+        .Concat(item.Spec.Items("taints").Select(taint => taint.Text("key") ?? ""))
         .Where(key => key.Contains("restow.io/", StringComparison.Ordinal) || key.EndsWith("pod-deletion-cost", StringComparison.Ordinal))
         .Where(key => !UsersOwn.Contains(key) && !key.StartsWith("test.", StringComparison.Ordinal) && !(key == RestowAnnotations.ReleasedBy && item.Unschedulable))
         .Select(key => $"{item} has {key}");

@@ -72,6 +72,31 @@ internal static class Fleets
         return cluster;
     }
 
+    /// <summary>Best plan: web leaves dear, for either of two cheap nodes.</summary>
+    public static ClusterBuilder OneMove(WorkloadOptions? web = null)
+    {
+        var cluster = new ClusterBuilder("eu");
+        cluster.Stay("cheap-1");
+        cluster.Stay("cheap-2");
+        cluster.Node("dear", price: 5);
+        cluster.Deployment("web", ["dear"], web);
+        return cluster;
+    }
+
+    /// <summary>Best plan: app-0 leaves dear-0, and so on. Each has an image of its own, and dear-0 costs the most.</summary>
+    public static ClusterBuilder OnePodANode(int nodes)
+    {
+        var cluster = new ClusterBuilder("eu");
+        cluster.Stay("cheap", cpu: nodes + 1);
+        for (var number = 0; number < nodes; number++)
+        {
+            cluster.Node($"dear-{number}", price: 100 - number, cpu: 1);
+            cluster.Deployment($"app-{number}", [$"dear-{number}"], new() { Image = $"example.test/app-{number}:1" });
+        }
+
+        return cluster;
+    }
+
     public static void Stay(this ClusterBuilder cluster, string node, double used = 1, double cpu = 8)
     {
         cluster.Node(node, price: 1, cpu);

@@ -13,6 +13,7 @@ using Restow.Planner.Plans;
 using Restow.Simulator;
 using Restow.Store;
 using Restow.Store.Audit;
+using Restow.Store.Runs;
 using Restow.Testing;
 
 namespace Restow.Platform.Tests.Support;
@@ -173,6 +174,9 @@ internal sealed class TestPlatform : IAsyncDisposable
             throw new TimeoutException($"The plan stays {plan.State}, {plan.Run?.Phase}. {plan.Reason} {plan.Run?.Obstacle}", late);
         }
     }
+
+    public Task SetStopSwitchAsync(bool stopped) =>
+        Database.WriteAsync(change => change.Db.StopSwitch.AddAsync(new StopSwitch(stopped, "on-call", change.Now, null)).AsTask(), Cancellation);
 
     public Task<List<AuditEntry>> AuditAsync(PlanResource plan) =>
         Database.ReadAsync(db => db.Audit.Where(entry => entry.PlanId == plan.Id).OrderBy(entry => entry.Sequence).ToListAsync(Cancellation));
