@@ -11,7 +11,7 @@ rules:
   - apiGroups: [""]
     resources: [pods/eviction]
     verbs: [create]
-  # Cordon. Add delete here if nodes are released by deleting them.
+  # Cordon, and shield a target. Add delete here if nodes are released by deleting them.
   - apiGroups: [""]
     resources: [nodes]
     verbs: [patch]
