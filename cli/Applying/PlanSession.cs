@@ -21,9 +21,25 @@ internal sealed class PlanSession(PlanDesk desk, TextReader input, InvocationCon
         return await UntilAsync(await desk.RequestAsync(options, Actor, interrupted), plan => plan.State != PlanState.Solving, interrupted);
     }
 
-    public PlanResource Resume(PlanResource plan)
+    /// <param name="lost">The clusters that the plan is to end without.</param>
+    public async Task<PlanResource> ResumeAsync(PlanResource plan, string[] lost, CancellationToken interrupted)
     {
-        terminal.Error.WriteLine($"Finishing plan {plan.Id}, which {TerminalText.Clean(plan.Decision!.Actor)} approved at {plan.Decision.Time:u}.");
+        const string Why = "Given up with --abandon.";
+        await terminal.Error.WriteLineAsync(
+            $"Finishing plan {plan.Id}, which {TerminalText.Clean(plan.Decision!.Actor)} approved at {plan.Decision.Time:u}.");
+
+        // Only a running plan can be abandoned. One that has not started has nothing to clean up, unless it starts meanwhile.
+        if (lost.Length > 0 && plan.State == PlanState.Approved)
+        {
+            plan = await ActAsync(plan, PlanAction.Abort, Why);
+            plan = await UntilAsync(plan, latest => latest.State != PlanState.Approved, interrupted);
+        }
+
+        foreach (var cluster in lost.Except(plan.LostClusters).TakeWhile(_ => plan.State == PlanState.Running))
+        {
+            plan = (await desk.AbandonAsync(plan.Id, cluster, Actor, Why, CancellationToken.None))!.Plan;
+        }
+
         return plan;
     }
 

@@ -34,6 +34,7 @@ internal static class PlanCommands
         AddAction(plans, id, PlanAction.Pause, "Start no more moves of a plan; those in flight finish.");
         AddAction(plans, id, PlanAction.Resume, "Resume a paused plan.");
         AddAction(plans, id, PlanAction.Abort, "Abort a plan at its next safe point.");
+        AddAbandon(plans, id);
         return plans.Command;
     }
 
@@ -83,6 +84,20 @@ internal static class PlanCommands
             new DecisionRequest(call.Arguments.GetValue(comment), call.Arguments.GetValue(digest)))), id, comment, digest);
     }
 
+    private static void AddAbandon(ClientGroup plans, Argument<Guid> id)
+    {
+        var (cluster, comment) = (Flag("--cluster", "NAME", "The cluster that will never answer again."), Flags.Comment());
+        cluster.Required = true;
+        async Task AbandonAsync(Call call)
+        {
+            var request = new AbandonRequest(call.Arguments.GetValue(cluster), call.Arguments.GetValue(comment));
+            WriteStatus(call, await call.PostAsync<PlanResource>($"plans/{call.Arguments.GetValue(id)}/abandon", request));
+        }
+
+        const string Description = "Fail a run without a cluster that is lost for good. That cluster keeps whatever the plan left in it.";
+        plans.Add("abandon", Description, AbandonAsync, id, cluster, comment);
+    }
+
     private static async Task FrontierAsync(Call call, PlanningArguments planning) => call.WriteList(
         await call.PostAsync<Page<FrontierItem>>("plans/frontier", planning.Read(call.Arguments)),
         [">--disruption-cost", ">Moves", ">Slots", ">Released", ">Saving a month"],
@@ -112,11 +127,14 @@ internal static class PlanCommands
         ("Trigger", plan.Trigger),
         ("Restarts", plan.Summary?.RestartNotice()),
         ("Limits", plan.Summary is { Released: > 0 } summary ? RunWording.Limits(summary, plan.Options) : null),
-        ("Saving", plan is { Run: null, Releases.Count: > 0, PromisedSaving: { } promised } ? RunWording.Saving(plan.AchievedSaving, promised) : null),
+        ("Saving", plan is { Run: null, Releases.Count: > 0, PromisedSaving: { } promised }
+            ? RunWording.Saving(plan.AchievedSaving, promised)
+            : null),
         ("Approvals", plan.State == PlanState.Proposed || plan.Approvals.Count > 0 ? $"{plan.Approvals.Count} of {plan.ApprovalsNeeded}" : null),
         ("Approved by", Wording.Some(plan.Approvals.Select(approval => approval.Actor))),
         ("Expires", plan.ExpiresAt is null ? null : Call.Time(plan.ExpiresAt)),
         ("Held", plan.Aborting ? "It is being aborted." : plan.Paused ? "It is paused." : null),
+        ("Declared lost", string.Join(", ", plan.LostClusters)),
         ("Waits", plan.Wait?.Reason),
         ("Digest", plan.Digest));
 }

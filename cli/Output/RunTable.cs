@@ -56,7 +56,9 @@ internal static class RunTable
             yield return [name, Whole(count)];
         }
 
-        var rest = Math.Round(plan.RealisedSaving, 9) < plan.AchievedSaving ? "; the rest follows as the released nodes leave their clusters" : "";
+        var rest = Math.Round(plan.RealisedSaving, 9) < plan.AchievedSaving
+            ? "; the rest follows as the released nodes leave their clusters"
+            : "";
         yield return ["Nodes released", $"{tally.NodesReleased} of {run.Nodes.Count}"];
         yield return ["Saving achieved", tally.Saving];
         yield return ["Saved so far", $"{Monthly(plan.RealisedSaving)} a month{rest}"];

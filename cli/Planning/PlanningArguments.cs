@@ -17,7 +17,8 @@ internal sealed class PlanningArguments
     private readonly Option<string> _timeLimit = Flag("--time-limit", "DURATION", "How long to search. Default: 10s.");
     private readonly Option<string> _workLimit = Flag("--work-limit", "N", "Search for this much work in place of a time, so that a --seed repeats exactly.");
     private readonly Option<string> _maxMoves = Flag("--max-moves", "N", "Move at most this many pods.");
-    private readonly Option<string> _maxSlots = Flag("--max-slots", "N", "Use at most this many slots. A later slot takes the room that an earlier one frees.");
+    private readonly Option<string> _maxSlots =
+        Flag("--max-slots", "N", "Use at most this many slots. A later slot takes the room that an earlier one frees.");
     private readonly Option<string> _headroom = Flag("--headroom", "PERCENT", "The share of a target's CPU and memory that moves must leave free. Default: 0.");
     private readonly Option<bool> _allowCollapse = new("--allow-collapse") { Description = "Let a workload that is on several nodes or zones end up on one." };
     private readonly Option<bool> _allowRestarts = new("--allow-restarts") { Description = "Let the plan evict pods that cannot surge, such as those of StatefulSets. Each is down until its successor is Ready." };
@@ -30,7 +31,10 @@ internal sealed class PlanningArguments
     };
 
     private readonly Option<string> _maxFailures = Flag(
-        "--max-failures", "N", "Start no more moves after this many have failed; 0 also undoes those in flight. Default: a tenth of the moves, at least 3.");
+        "--max-failures",
+        "N",
+        "Start no more moves after this many have failed; 0 also undoes those in flight. "
+        + "Default: a tenth of the moves, at least 3.");
 
     public void AddTo(Command command)
     {

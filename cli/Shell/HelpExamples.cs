@@ -24,6 +24,7 @@ internal sealed class HelpExamples(SynchronousCommandLineAction help) : Synchron
         "plans request --max-moves 20",
         "plans approve ID --comment CHG-1042",
         "plans watch ID",
+        "plans abandon ID --cluster prod-eu --comment INC-4711",
         "fleet show --nodes",
         "policies apply -f nightly.yaml",
         "execution stop --comment INC-4711",

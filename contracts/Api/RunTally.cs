@@ -24,11 +24,15 @@ internal sealed class RunTally(PlanResource plan, RunProgress run)
     public IEnumerable<string> Setbacks() =>
     [
         .. Failed.Select(move => $"{move.Move.Namespace}/{move.Move.Pod} failed to move off {Name(move.Move.From)}: {move.Reason}"),
-        .. run.Nodes.Where(node => node.State == NodeState.Kept).Select(node => $"{Name(node.Node)} stays: {node.Reason}"),
+        .. run.Nodes.Where(node => node.State == NodeState.Kept).Select(node => $"{Name(node.Node)} stays: {WhyKept(node)}"),
         .. run.Nodes.Where(node => node is { IsPending: true, WaitingSince: not null })
             .Select(node => $"{Name(node.Node)} waits: {node.Reason}"),
         .. plan.LostClusters.Select(cluster => $"{cluster} was declared lost, and keeps whatever marks the plan left there."),
     ];
 
     private static string Name(NodeRef node) => $"{node.Cluster}/{node.Node}";
+
+    // A cluster's own words can be long, and stand with the move already.
+    private string? WhyKept(NodeProgress node) =>
+        Failed.Any(move => move.Move.From == node.Node && move.Reason == node.Reason) ? "A move off it failed." : node.Reason;
 }

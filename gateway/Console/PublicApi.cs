@@ -29,7 +29,8 @@ internal sealed class PublicApi(HttpClient http)
     }
 
     /// <summary>Reads a plan with the caller's token. A refusal goes back as it came.</summary>
-    public async Task<IResult> WithPlanAsync(Guid id, string token, Func<Plan, PlanResource, IResult> answer, CancellationToken cancellation)
+    public async Task<IResult> WithPlanAsync(
+        Guid id, string token, Func<Plan, PlanResource, IResult> answer, CancellationToken cancellation)
     {
         using var request = new HttpRequestMessage(HttpMethod.Get, $"api/v1/plans/{id}");
         request.Headers.TryAddWithoutValidation("Authorization", $"Bearer {token}");

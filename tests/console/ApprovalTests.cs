@@ -93,7 +93,8 @@ public sealed class ApprovalTests(Chromium chromium)
         await using var approver = await Tab.SignedInAsync(chromium, platform, new Uri(tab.Page.Url).AbsolutePath, await platform.TokenAsync("ada", "approver"));
         await approver.Button("Approve").ClickAsync();
         await Expect(approver.Page.GetByRole(AriaRole.Dialog)).ToContainTextAsync("No Ready pod for a while: default/queue.");
-        await Expect(approver.Page.GetByRole(AriaRole.Dialog)).ToContainTextAsync("the run may only shrink. After 2 failed moves, no more start.");
+        await Expect(approver.Page.GetByRole(AriaRole.Dialog))
+            .ToContainTextAsync("the run may only shrink. After 2 failed moves, no more start.");
         await approver.Button("Approve the plan").ClickAsync();
         await approver.ShowsAsync("The run has finished");
         await Expect(approver.Main.Locator(".run-moves .badge")).ToHaveTextAsync(["Moved", "Restarted", "Restarted", "Restarted"]);

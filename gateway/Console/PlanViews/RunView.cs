@@ -15,8 +15,9 @@ internal static class RunView
         }
 
         var tally = new RunTally(plan, run);
-        var setbacks = Parts.Folded([.. tally.Setbacks()], some => Html($"<ul>{some.Select(text => Html($"<li>{text}</li>"))}</ul>"), "line");
-        return Parts.Section("The run", $"State: {plan.State.ToString().ToLowerInvariant()}. {plan.Reason}", $"""
+        var setbacks = Parts.Folded(
+            [.. tally.Setbacks()], some => Html($"<ul>{some.Select(text => Html($"<li>{text}</li>"))}</ul>"), "line");
+        var section = Parts.Section("The run", $"State: {plan.State.ToString().ToLowerInvariant()}. {plan.Reason}", $"""
             <dl class="stats">
             {Parts.Stat("", "Achieved a month", Monthly(plan.AchievedSaving), $"of {Monthly(promised)} promised")}
             {Parts.Stat("", "Nodes released", Whole(tally.NodesReleased), $"of {Whole(run.Nodes.Count)}")}
@@ -25,5 +26,6 @@ internal static class RunView
             </dl>
             <div class="setbacks">{setbacks}</div>
             """);
+        return $"""{section}<h2 class="as-approved">The plan, as it was approved</h2>""";
     }
 }

@@ -19,7 +19,8 @@ internal static class SlotStepper
 
     public static Markup Of(DrawnPlan plan) => plan.OfKind(MoveKind.Surge) is not [_, ..] surges ? None : Parts.Section(
         "Slot by slot",
-        "Each new pod starts beside its old one, which goes only when the new one is Ready. A move waits for the earlier-slot moves that it needs.",
+        "Each new pod starts beside its old one, which goes only when the new one is Ready. "
+        + "A move waits for the earlier-slot moves that it needs.",
         $"""<fieldset class="stepper"><legend class="unseen">Slot</legend>{surges.GroupBy(move => move.Slot, (slot, moves) => Step(plan, slot, [.. moves]))}</fieldset>""");
 
     private static Markup Step(DrawnPlan plan, int slot, List<DrawnMove> moves)

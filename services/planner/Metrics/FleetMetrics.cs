@@ -39,17 +39,23 @@ internal sealed class FleetMetrics : PeriodicWorker
         meter.CreateObservableGauge("restow_plan_gap_ratio", One(stored => stored.Latest is { After: > 0 } cost ? 1 - (cost.LowerBound / cost.After) : 0), description: "How far the latest plan is from its lower bound.");
         meter.CreateObservableGauge("restow_realised_saving", One(stored => stored.Realised), description: "An hour's price of the released nodes that have left.");
         meter.CreateObservableGauge(
-            "restow_promised_saving", One(stored => stored.LatestRun?.PromisedSaving ?? 0), description: "What the latest run was to save an hour.");
+            "restow_promised_saving",
+            One(stored => stored.LatestRun?.PromisedSaving ?? 0),
+            description: "What the latest run was to save an hour.");
         meter.CreateObservableGauge(
-            "restow_achieved_saving", One(stored => stored.LatestRun?.AchievedSaving ?? 0), description: "An hour's price of the nodes that it released.");
+            "restow_achieved_saving",
+            One(stored => stored.LatestRun?.AchievedSaving ?? 0),
+            description: "An hour's price of the nodes that it released.");
         meter.CreateObservableGauge("restow_lingering_nodes", One(stored => stored.Lingering), description: "Released nodes that are still in their clusters long after.");
         meter.CreateObservableGauge("restow_outbox_depth", One(stored => stored.Unsent), description: "Messages that wait for the broker.");
         meter.CreateObservableGauge("restow_plans", PlansByState, description: "Stored plans, by state.");
         meter.CreateObservableCounter("restow_moves", One(stored => stored.Moves), description: "Pods moved with no downtime.");
         meter.CreateObservableCounter("restow_restarts", One(stored => stored.Restarts), description: "Pods evicted for a restart.");
         meter.CreateObservableCounter("restow_failures", One(stored => stored.Failures), description: "Plans that failed.");
-        meter.CreateObservableCounter("restow_failed_moves", One(stored => stored.FailedMoves), description: "Moves that failed, whatever became of their plans.");
-        meter.CreateObservableCounter("restow_repairs", One(stored => stored.Repairs), description: "Moves that a repair changed or added.");
+        meter.CreateObservableCounter(
+            "restow_failed_moves", One(stored => stored.FailedMoves), description: "Moves that failed, whatever became of their plans.");
+        meter.CreateObservableCounter(
+            "restow_repairs", One(stored => stored.Repairs), description: "Moves that a repair changed or added.");
     }
 
     protected override async Task WorkAsync(CancellationToken stopping)
@@ -66,8 +72,9 @@ internal sealed class FleetMetrics : PeriodicWorker
             await db.Plans.GroupBy(plan => plan.State).Select(plans => new { plans.Key, Count = plans.Count() }).ToDictionaryAsync(plans => plans.Key, plans => plans.Count, stopping))
         {
             LatestRun = await LatestRunAsync(db, stopping),
-            FailedMoves = await db.Audit.CountAsync(entry => entry.Action == "move.failed" || entry.Action == AuditActions.RestartFailed, stopping),
-            Repairs = await db.Audit.CountAsync(entry => entry.Action == "move.repaired", stopping),
+            FailedMoves = await db.Audit.CountAsync(
+                entry => entry.Action == AuditActions.MoveFailed || entry.Action == AuditActions.RestartFailed, stopping),
+            Repairs = await db.Audit.CountAsync(entry => entry.Action == AuditActions.MoveRepaired, stopping),
         });
     }
 

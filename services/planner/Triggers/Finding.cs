@@ -49,7 +49,8 @@ internal sealed class Finding(PolicyRecord record, string trigger, FleetFacts fa
 
         var actor = AuditEntry.PolicyActor + _policy.Name;
         var proposal = Proposals.Request(change, actor, options, (record.Name, record.Version), trigger);
-        await Proposals.OfferAsync(change, proposal, facts, WithinAutomaticLimit(), PolicyText.Duration(_policy.Limits.ProposalLifetime)!.Value, cancellation);
+        var lifetime = PolicyText.Duration(_policy.Limits.ProposalLifetime)!.Value;
+        await Proposals.OfferAsync(change, proposal, facts, WithinAutomaticLimit(), lifetime, cancellation);
         if (_policy.Approval.Automatic is not { } limits)
         {
             return ("Proposed a plan.", proposal.Id);

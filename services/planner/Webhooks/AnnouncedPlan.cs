@@ -24,7 +24,17 @@ internal sealed record AnnouncedPlan(Guid Id, string RequestedBy, string? Policy
     public static async Task<AnnouncedPlan?> ReadAsync(RestowDb db, AuditEntry entry, CancellationToken cancellation)
     {
         var found = await db.Plans.Where(plan => plan.Id == entry.PlanId)
-            .Select(plan => new { plan.Id, plan.RequestedBy, plan.Policy, plan.Trigger, plan.Digest, plan.Summary, plan.Options, plan.Decision })
+            .Select(plan => new
+            {
+                plan.Id,
+                plan.RequestedBy,
+                plan.Policy,
+                plan.Trigger,
+                plan.Digest,
+                plan.Summary,
+                plan.Options,
+                plan.Decision,
+            })
             .SingleOrDefaultAsync(cancellation);
         if (found is null)
         {
@@ -42,7 +52,8 @@ internal sealed record AnnouncedPlan(Guid Id, string RequestedBy, string? Policy
     // A node that is uncordoned after the end still counts, or a retry would give another figure.
     private static async Task<double> AchievedAtAsync(RestowDb db, AuditEntry end, CancellationToken cancellation)
     {
-        var releases = await db.Releases.Where(release => release.PlanId == end.PlanId).OrderBy(release => release.Id).ToListAsync(cancellation);
+        var releases = await db.Releases.Where(release => release.PlanId == end.PlanId)
+            .OrderBy(release => release.Id).ToListAsync(cancellation);
 
         // The log rounds its times down to the millisecond.
         var after = end.Time.AddMilliseconds(1);

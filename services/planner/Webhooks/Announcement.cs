@@ -40,7 +40,9 @@ internal static class Announcement
             plan?.Summary is { } summary
                 ? $"Planned: {Figures.Monthly(summary.Saving)} a month less, by {Wording.Count(summary.Moves, "move")} that free {Wording.Count(summary.Released, "node")} in {Wording.Some(summary.Clusters.Select(cluster => cluster.Name))}."
                 : null,
-            plan is { AchievedSaving: { } achieved, PromisedSaving: { } promised } ? $"Achieved: {RunWording.Saving(achieved, promised)}." : null,
+            plan is { AchievedSaving: { } achieved, PromisedSaving: { } promised }
+                ? $"Achieved: {RunWording.Saving(achieved, promised)}."
+                : null,
             plan?.Summary?.RestartNotice(),
             entry.Action is AuditActions.PlanProposed or AuditActions.PlanApproved && plan?.Summary is not null
                 ? RunWording.Limits(plan.Summary, plan.Options)

@@ -49,7 +49,8 @@ public sealed class BruteForceTests
             var truth = new BruteForce(problem.Book, problem.Alpha).Best;
             var budget = new Budget(options, TestContext.Current.CancellationToken);
 
-            var (solution, optimal) = new ExactSearch(problem, new LowerBounds(problem, budget)).Run(Solution.WithoutMoves(problem), budget);
+            var (solution, optimal) = new ExactSearch(problem, new LowerBounds(problem, budget))
+                .Run(Solution.WithoutMoves(problem), budget);
 
             var found = (Math.Round(solution.Objective, 9), solution.Moves, solution.Slots);
             Assert.Equal((options.Seed, true, truth), (options.Seed, optimal, found));

@@ -28,7 +28,9 @@ public sealed class RunFigureTests
 
         Assert.Equal((HttpStatusCode.BadRequest, "maxFailures must be 0 or more."), (refused.Status, refused.Detail));
         var plan = (await admin.GetAsync($"plans/{id}?view=summary")).Body;
-        Assert.Equal((4, 5, 9, 0), ((int)plan["summary"]!["moveLimit"]!, (int)plan["failureLimit"]!, (int)plan["promisedSaving"]!, (int)plan["achievedSaving"]!));
+        Assert.Equal(
+            (4, 5, 9, 0),
+            ((int)plan["summary"]!["moveLimit"]!, (int)plan["failureLimit"]!, (int)plan["promisedSaving"]!, (int)plan["achievedSaving"]!));
         Assert.EndsWith("up to 4 moves in all. After 5 failed moves, no more start.", await ProposalDetailAsync(id));
         Assert.Contains("Repair is off", await ProposalDetailAsync(strict));
         var schemas = (await admin.GetAsync("/openapi/v1.json")).Body["components"]!["schemas"]!;

@@ -34,7 +34,9 @@ public sealed class ApplyTests : IAsyncLifetime
 
         Assert.Equal(0, exitCode);
         Assert.Matches("(?s)per month.*us/dear.*succeeded.*5,840.00 of the 5,840.00 a month promised", output);
-        Assert.Matches(@"(?s)up to 13 moves in all\. After 3 failed moves, no more start\.\s+Carry out this plan\? \[y/N\].*of 3 pods moved", error);
+        Assert.Matches(
+            @"(?s)up to 13 moves in all\. After 3 failed moves, no more start\.\s+Carry out this plan\? \[y/N\].*of 3 pods moved",
+            error);
         await _fleet.AssertCleanAsync("eu/dear");
     }
 

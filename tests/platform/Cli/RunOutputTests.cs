@@ -21,7 +21,7 @@ public sealed class RunOutputTests
         [
             new(new("eu", "web-node"), NodeState.Released),
             new(new("eu", "cart-node"), NodeState.Cordoned, "shop/api is rolling out") { WaitingSince = Start },
-            new(new("eu", "mail-node"), NodeState.Kept, "A move failed."),
+            new(new("eu", "mail-node"), NodeState.Kept, "no such image\e[2J"),
             new(new("eu", "gone-node"), NodeState.Kept, "A Pending pod needs it."),
         ])
     {
@@ -49,7 +49,7 @@ public sealed class RunOutputTests
         Assert.Equal(
             [
                 @"shop/mail failed to move off eu/mail-node: no such image\u001b[2J",
-                "eu/mail-node stays: A move failed.",
+                "eu/mail-node stays: A move off it failed.",
                 "eu/gone-node stays: A Pending pod needs it.",
                 "eu/cart-node waits: shop/api is rolling out",
                 "1 of 4 pods moved, 1 starting, 1 failed, 1 dropped, 1 repaired; 1 of 4 nodes released; saving 1,460.00 of 5,840.00 a month.",
@@ -62,7 +62,8 @@ public sealed class RunOutputTests
     {
         using var output = new StringWriter();
 
-        OutcomeWriter.Write(Plan with { State = PlanState.Succeeded, Run = Run with { EndedAt = Start.AddSeconds(9) } }, OutputFormat.Table, output);
+        OutcomeWriter.Write(
+            Plan with { State = PlanState.Succeeded, Run = Run with { EndedAt = Start.AddSeconds(9) } }, OutputFormat.Table, output);
 
         Assert.Superset(
             new HashSet<string>
@@ -92,5 +93,6 @@ public sealed class RunOutputTests
         new(slot, new("shop", pod, pod, new("eu", $"{pod}-node"), new("eu", "b")), state);
 
     private static string[] Lines(StringWriter output) =>
-        [.. output.ToString().Split(Environment.NewLine, StringSplitOptions.RemoveEmptyEntries).Select(line => Regex.Replace(line.Trim(), " +", " "))];
+        [.. output.ToString().Split(Environment.NewLine, StringSplitOptions.RemoveEmptyEntries)
+            .Select(line => Regex.Replace(line.Trim(), " +", " "))];
 }

@@ -80,7 +80,8 @@ public sealed class SilentClusterTests
     [Theory]
     [InlineData(false, new[] { "us" })]
     [InlineData(true, new string[0])]
-    public async Task A_restarted_planner_misses_the_clusters_of_earlier_plans_unless_its_setting_names_the_fleet(bool named, string[] unknown)
+    public async Task A_restarted_planner_misses_the_clusters_of_earlier_plans_unless_its_setting_names_the_fleet(
+        bool named, string[] unknown)
     {
         await using var platform = await TestPlatform.StartAsync(Clusters());
         await platform.ProposeAsync();

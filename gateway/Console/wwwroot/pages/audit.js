@@ -10,7 +10,8 @@ const TEXT_FILTERS = [['actor', 'Actor'], ['action', 'Action', 'plan.approved'],
 // Offered as the action is typed. Any other can be typed in full.
 const ACTIONS = [
   'plan.proposed', 'plan.approved', 'plan.succeeded', 'plan.failed', 'plan.abandoned', 'pod.moved', 'pod.evicted',
-  'move.failed', 'move.repaired', 'move.undone', 'node.waiting', 'node.released', 'node.taken-back', 'request.refused',
+  'move.failed', 'move.repaired', 'move.refused', 'move.undone',
+  'node.waiting', 'node.released', 'node.taken-back', 'request.refused',
 ];
 const TIME_FILTERS = [['from', 'From'], ['to', 'Before']];
 
@@ -55,7 +56,8 @@ function filterForm(filters) {
   const valueOf = input => input.type === 'datetime-local' && input.value ? new Date(input.value).toISOString() : input.value.trim();
   const apply = async () => go(`/audit${query(Object.fromEntries([...element.querySelectorAll('input')].map(input => [input.name, valueOf(input)])))}`);
   const actions = h('datalist', { id: 'actions' }, ACTIONS.map(value => h('option', { value })));
-  const element = form(apply, null, h('div.fields', inputs), actions, h('div.actions', h('button.primary', 'Filter'), query(filters) && link('/audit', 'Clear')));
+  const element = form(apply, null, h('div.fields', inputs), actions,
+    h('div.actions', h('button.primary', 'Filter'), query(filters) && link('/audit', 'Clear')));
   return element;
 }
 

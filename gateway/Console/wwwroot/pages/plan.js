@@ -22,17 +22,20 @@ const ENDINGS = {
 
 export default async function planPage(signal, id, showsRun) {
   let plan;
-  let clusters = [];
+  let clusters;
   let refresh;
   const act = (action, body) => post(`/plans/${id}/${action}`, body).finally(refresh);
   const head = live(h('div'), shown => drawHead(shown, act, showsRun));
-  const notices = live(h('div', { role: 'status' }), drawNotices);
+  const notices = live(h('div', { role: 'status' }), shown => drawNotices(shown, act));
   const body = showsRun ? runView() : h('div');
   let drawn = false;
 
   function show() {
     const brief = { ...plan, run: null };
-    const touched = clusters.filter(cluster => plan.summary?.clusters.some(({ name }) => name === cluster.name));
+
+    // A planner that has restarted does not list a cluster that it has not heard since.
+    const stateOf = ({ name }) => clusters.find(cluster => cluster.name === name) ?? { name, fresh: false };
+    const touched = clusters && plan.summary ? plan.summary.clusters.map(stateOf) : [];
     head.show(brief);
     notices.show({
       plan: brief,
@@ -95,9 +98,10 @@ function decisions(plan, act) {
     const approved = await act('approve', { comment, digest: plan.digest });
     if (approved.state !== 'proposed') go(`/plans/${plan.id}/run`);
   }
+  const question = { title: 'Approve this plan?', text: `${gist(plan.summary)} ${limits(plan)} ${next}`, verb: 'Approve the plan' };
   return [
     button('Reject', () => confirm({ title: 'Reject this plan?', text: 'Nothing moves, and the plan cannot be approved later.', verb: 'Reject the plan', danger: true }, comment => act('reject', { comment }))),
-    !barFromApproving(plan) && button('Approve', () => confirm({ title: 'Approve this plan?', text: `${gist(plan.summary)} ${limits(plan)} ${next}`, verb: 'Approve the plan' }, approve), '.primary'),
+    !barFromApproving(plan) && button('Approve', () => confirm(question, approve), '.primary'),
   ];
 }
 
@@ -108,7 +112,8 @@ function steering(plan, act) {
     plan.paused
       ? ask('Resume', 'resume', 'The rest of the plan is checked on the live fleet, and its moves go on.')
       : ask('Pause', 'pause', 'The moves in flight finish, and no more start. The nodes stay cordoned until you resume or abort.'),
-    ask('Abort', 'abort', 'Moves that have not begun to commit are undone. Finished moves stay, emptied nodes are released, and the other cordons are removed.', true),
+    ask('Abort', 'abort', 'Moves that have not begun to commit are undone. '
+      + 'Finished moves stay, emptied nodes are released, and the other cordons are removed.', true),
   ];
 }
 
@@ -119,7 +124,16 @@ function drawOutcome(plan, { failed }) {
   return notice(failed > 0 ? 'warn' : 'plain', title, text, link(`/plans/${plan.id}/run`, 'See the run'));
 }
 
-function drawNotices({ plan, clusters, outcome }) {
+function abandoning(plan, cluster, act) {
+  if (plan.state !== 'running' || !session.can('administer')) return null;
+  const text = 'Do this only if the cluster will never come back. The plan then fails, and the other clusters are cleaned up. '
+    + 'Nothing is undone in it: its cordons, extra pods and changed replicas stay, and a workload that was moving '
+    + 'to or from it may be left with too few or too many pods. This cannot be taken back.';
+  const question = { title: `Declare the cluster ${cluster} lost?`, text, verb: 'End the run without it', danger: true };
+  return button('Declare it lost', () => confirm(question, comment => act('abandon', { cluster, comment })), '.danger');
+}
+
+function drawNotices({ plan, clusters, outcome }, act) {
   const [tone, title, usual] = ENDINGS[plan.state] ?? [];
   const decided = (verb, { actor, time, comment }, decisionTone) =>
     notice(decisionTone, `${verb} by ${actor}`, ['at ', when(time), comment && [': ', h('span.quote', comment)]]);
@@ -128,8 +142,11 @@ function drawNotices({ plan, clusters, outcome }) {
   return [
     title && notice(tone, title, plan.reason ?? usual, plan.state !== 'empty' && session.can('request') && link('/plans/new', 'Ask for a new plan')),
     outcome && drawOutcome(plan, outcome),
-    clusters.filter(cluster => !cluster.fresh).map(cluster =>
-      notice('bad', `The agent of ${cluster.name} is offline.`, 'The plan cannot go on there. Check that the agent is running and can reach the broker.')),
+    plan.lostClusters.map(name => notice('warn', `${name} was declared lost.`, 'It keeps whatever marks the plan left there.')),
+    clusters.filter(({ name, fresh }) => !fresh && !plan.lostClusters.includes(name)).map(({ name }) => notice('bad',
+      `The agent of ${name} is offline.`,
+      'The plan cannot go on there. Check that the agent is running and can reach the broker.',
+      abandoning(plan, name, act))),
     clusters.filter(cluster => cluster.fresh && !cluster.movesAllowed).map(cluster =>
       notice('warn', `The agent of ${cluster.name} only observes.`, ['The plan cannot run until moves are switched on for it, with ', h('code', '--allow-moves'), ' or the agent’s setting.'])),
     plan.state === 'proposed' && plan.options.allowCollapse && notice('warn', 'Collapse is allowed.', 'A workload on several nodes or zones may end up on one.'),

@@ -55,7 +55,8 @@ export const whatFacts = ({ policy: { scope, limits, planning } }) => [
     planning.restartWeight != null && `A restart counts as ${planning.restartWeight} moves`,
     planning.allowCollapse && 'Collapse allowed',
     planning.noRepair && 'No repair',
-    planning.maxFailures != null && `Stops at ${planning.maxFailures > 0 ? count(planning.maxFailures, 'failed move') : 'the first failed move'}`,
+    planning.maxFailures != null
+      && `Stops at ${planning.maxFailures > 0 ? count(planning.maxFailures, 'failed move') : 'the first failed move'}`,
     `Solver ${planning.solver}, ${planning.timeLimitSeconds} s`,
   ])],
 ];

@@ -12,6 +12,7 @@ const PHASES = {
   releasing: 'Releasing empty nodes',
   waiting: 'Waiting for an obstacle to pass',
   finishing: 'Releasing empty nodes and removing the other cordons',
+  ended: 'Ending',
 };
 
 // Name, tone, icon and part of the progress bar, in the order in which a long run lists them: trouble first.
