@@ -79,9 +79,10 @@ internal static class PlanMaker
         }
 
         var reasons = new KeptReasons(problem, solution);
+        var reporting = problem.Fleet.Clusters.FindAll(cluster => !cluster.Facts.IsSilent);
         var plan = new Plan
         {
-            Fleet = new(problem.Fleet.Clusters.Count, problem.Fleet.Nodes.Count, problem.Fleet.Pods.Count),
+            Fleet = new(reporting.Count, reporting.Sum(cluster => cluster.Nodes.Count), reporting.SelectMany(cluster => cluster.Nodes).Sum(node => node.Pods.Count)),
             Cost = new(Tidy(problem.Billed.Sum(problem.PriceOf)), Tidy(solution.Cost), Tidy(Math.Min(bounds.Cost, solution.Cost))),
             Solver = report,
             Slots = steps.Slots,

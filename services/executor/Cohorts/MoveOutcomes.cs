@@ -178,14 +178,17 @@ internal sealed class MoveOutcomes(RunState run, Cohort cohort)
 
     private void RetryOrDrop(int id, Mishap mishap)
     {
+        // The run's own doing can fill a target for a moment: a Deployment that takes a pod from another cluster starts one more.
+        // So a target gets a second try, which is no repair.
         var progress = _ledger.Moves[id];
+        var mayRetry = run.Context.Repairs || mishap.Setback == Setback.Target;
         if (mishap.Setback == Setback.Workload)
         {
             _ledger.Set(id, progress with { BacksOffWorkload = true });
             run.SetMove(id, MoveState.Dropped, mishap.Reason, AuditActions.MoveRefused);
             run.Keep(progress.Move.From, $"{progress.Move.Namespace}/{progress.Move.Pod} stays. {mishap.Reason}");
         }
-        else if (!run.Context.Repairs || mishap.IsFinal || run.IsWindingDown)
+        else if (!mayRetry || mishap.IsFinal || run.IsWindingDown)
         {
             // Its pod may have gone by itself, so the next review decides on its node.
             run.SetMove(id, MoveState.Dropped, mishap.Reason, AuditActions.MoveDropped);
@@ -197,7 +200,8 @@ internal sealed class MoveOutcomes(RunState run, Cohort cohort)
         }
         else
         {
-            var refused = mishap.Setback == Setback.Target ? [.. progress.RefusedTargets ?? [], progress.Move.To.Node] : progress.RefusedTargets;
+            var isUnfit = mishap.Setback == Setback.Target && progress.Retries % 2 == 1 && run.Context.Repairs;
+            var refused = isUnfit ? [.. progress.RefusedTargets ?? [], progress.Move.To.Node] : progress.RefusedTargets;
             _ledger.Set(id, progress with { Retries = progress.Retries + 1, RefusedTargets = refused });
             Undo(id, mishap.Reason);
         }

@@ -115,6 +115,19 @@ public sealed class ChangingFleetTests
     }
 
     [Fact]
+    public async Task A_target_that_is_full_for_a_moment_gets_another_try()
+    {
+        await using var platform = await TestPlatform.StartAsync(Fleets.OnePodANode(1));
+        var eu = platform.Fleet["eu"];
+        platform.Bus.Before(StepKind.Surge, () => eu.Faults.Create(new ClusterBuilder("eu").Pod("brief", "cheap")));
+        platform.Bus.Before(StepKind.Undo, () => eu.Faults.Delete(Kinds.Pod, "default", "brief"));
+
+        var plan = await platform.RunAsync(await platform.ProposeAsync(NoRepair));
+
+        Assert.Equal((PlanState.Succeeded, 1), (plan.State, plan.Run!.Moves[0].Retries));
+    }
+
+    [Fact]
     public async Task A_latency_group_stays_whole_when_one_of_its_moves_no_longer_holds()
     {
         await using var platform = await TestPlatform.StartAsync(Fleets.TwoClusters());

@@ -58,8 +58,8 @@ public sealed class FailureTests
         plan = await platform.RunAsync(plan);
 
         var move = Assert.Single(plan.Run!.Moves);
-        Assert.Equal((MoveState.Moved, 1), (move.State, move.Retries));
-        Assert.Contains("OutOfcpu", move.Repair);
+        Assert.Equal(MoveState.Moved, move.State);
+        Assert.Contains("OutOfcpu", (await platform.AuditAsync(plan)).First(entry => entry.Action == "move.undone").Detail);
         Assert.NotEqual(target, Assert.Single(eu.Pods, pod => pod.Labels["app"] == "web").NodeName);
         await platform.Fleet.AssertCleanAsync("eu/dear");
     }

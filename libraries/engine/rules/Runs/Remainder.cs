@@ -49,7 +49,8 @@ internal sealed class Remainder(RunProgress run, RunTerms terms, DateTimeOffset 
     {
         if (_release.Contains(node))
         {
-            _waiting.TryAdd(node, reason);
+            // A pin's advice is for whoever reads a plan. A run waits by itself.
+            _waiting.TryAdd(node, reason.Split("; plan again")[0]);
         }
     }
 
