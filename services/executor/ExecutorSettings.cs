@@ -17,6 +17,10 @@ internal sealed record ExecutorSettings
     [Range(1, 10_000, ErrorMessage = "must be from 1 to 10000")]
     public int FirstWave { get; init; } = 10;
 
+    /// <summary>How many moves may be starting or committing at once, for each cluster of the plan.</summary>
+    [Range(1, 10_000, ErrorMessage = "must be from 1 to 10000")]
+    public int LargestWave { get; init; } = 200;
+
     /// <summary>How often an unanswered step is sent again.</summary>
     [Duration]
     public TimeSpan AskInterval { get; init; } = TimeSpan.FromSeconds(3);

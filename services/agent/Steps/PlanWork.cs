@@ -15,6 +15,9 @@ internal sealed class PlanWork(LiveCluster cluster, ClusterLease lease, Janitor 
     /// <summary>Takes the plan's latest orders out of the inbox, if it has any.</summary>
     public required Func<Orders?> NextOrders { get; init; }
 
+    /// <summary>One report serves for the steps that end meanwhile. Each draws a batch of all open steps, so a large one waits longer.</summary>
+    private TimeSpan ReportDelay => cluster.Poll / 60 * (1 + (_orders!.Batch.Steps.Count / 40.0));
+
     private Shields Shields => new(cluster, Plan);
 
     public void Wake() => steps.News.Wake();
@@ -133,8 +136,7 @@ internal sealed class PlanWork(LiveCluster cluster, ClusterLease lease, Janitor 
         {
             await steps.News.RestAsync(cluster.Poll / 6, cluster.Time, stopping);
 
-            // Many steps end at about the same time, and one report serves for them all.
-            await Task.Delay(steps.IsAtWork ? cluster.Poll / 60 : TimeSpan.Zero, cluster.Time, stopping);
+            await Task.Delay(steps.IsAtWork ? ReportDelay : TimeSpan.Zero, cluster.Time, stopping);
             hold.Journal = janitor.WithLatestWord(hold.Journal);
             if (janitor.IsAbandoned(Plan, hold.Journal))
             {

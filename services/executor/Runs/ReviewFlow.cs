@@ -93,9 +93,15 @@ internal sealed class ReviewFlow(RunState run)
     /// <summary>The wave begins small, so that a registry that is down starts few pods, and begins so again after a failure.</summary>
     private int? Allowance()
     {
-        var starting = _data.Cohorts.Where(cohort => cohort.Phase == CohortPhase.Surging).Sum(cohort => cohort.Moves.Count - cohort.Started.Count);
+        var surging = _data.Cohorts.FindAll(cohort => cohort.Phase == CohortPhase.Surging);
+        var settling = surging.Sum(cohort => cohort.Started.Count);
+        var starting = surging.Sum(cohort => cohort.Moves.Count) - settling;
         var wave = run.Context.Settings.FirstWave + (WaveGrowth * _data.Streak);
-        return !MayMove ? null : HasCordoned ? Math.Max(0, wave - starting) : 0;
+
+        // More than the agents can work on would only make every message larger.
+        var busy = _data.Cohorts.Sum(cohort => cohort.Moves.Count) - settling;
+        var room = (run.Context.Settings.LargestWave * _data.Clusters.Count) - busy;
+        return !MayMove ? null : HasCordoned ? Math.Max(0, Math.Min(wave - starting, room)) : 0;
     }
 
     /// <summary>Nothing is cordoned until a review has found nothing more to drop, so a plan that is stale touches no cluster.</summary>

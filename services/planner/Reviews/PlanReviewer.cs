@@ -14,6 +14,7 @@ namespace Restow.Planner.Reviews;
 internal sealed class PlanReviewer(Database database, LiveFleet fleet, IMessageSender sender, PlannerSettings settings, TimeProvider time)
 {
     private readonly ConcurrentDictionary<Guid, bool> _inHand = [];
+    private volatile Rest? _rest;
 
     public async Task ReviewAsync(CohortRequest request, CancellationToken cancellation)
     {
@@ -48,6 +49,8 @@ internal sealed class PlanReviewer(Database database, LiveFleet fleet, IMessageS
     /// <summary>Null if the plan has ended, or a cluster is silent.</summary>
     private async Task<CohortReview?> DecideAsync(CohortRequest request, Guid relistId, CancellationToken cancellation)
     {
+        await RestAsync(request, cancellation);
+        var asked = time.GetTimestamp();
         var plan = await database.ReadAsync(db => db.Plans.UnderWay().SingleOrDefaultAsync(plan => plan.Id == request.PlanId, cancellation));
         if (plan is null || await database.ReadAsync(db => db.ProgressOfAsync(plan.Id, cancellation)) is not { } run)
         {
@@ -59,7 +62,7 @@ internal sealed class PlanReviewer(Database database, LiveFleet fleet, IMessageS
             return new CohortReview(plan.Id, request.Step) { NotAsApproved = true };
         }
 
-        var clusters = ClustersOf(run);
+        var (clusters, reading) = (ClustersOf(run), time.GetElapsedTime(asked));
         if ((request.Relist && !await fleet.RelistAsync(clusters, relistId, cancellation)) || fleet.Read(clusters, plan.Clusters) is not { } live)
         {
             return null;
@@ -68,14 +71,24 @@ internal sealed class PlanReviewer(Database database, LiveFleet fleet, IMessageS
         var began = time.GetTimestamp();
         var (facts, terms) = await database.ReadAsync(db => ApprovedTerms.ApplyAsync(db, plan, run, live, cancellation));
         terms = terms with { Allowance = request.Allowance, MostAtOnce = settings.MaxMovesAtOnce, Patience = settings.ObstacleTimeout };
-        var review = RunReview.Of(facts, run, terms) with { OneStepAtATime = !fleet.TakesBatches(plan.Summary!.Clusters.Select(cluster => cluster.Name)) };
-
-        // The executor asks again at once. A review that starts nothing gives the view time to change, and other work its share.
-        if (review is { Cohorts: [], EmptyNodes: [], DroppedNodes: [] } && !request.Relist)
-        {
-            await Task.Delay(time.GetElapsedTime(began) + (settings.Heartbeat / 30), time, cancellation);
-        }
-
-        return review;
+        var review = RunReview.Of(facts, run, terms);
+        var cost = reading + time.GetElapsedTime(began);
+        _rest = new Rest(time.GetTimestamp(), cost < settings.Heartbeat ? cost : settings.Heartbeat);
+        return review with { OneStepAtATime = !fleet.TakesBatches(plan.Summary!.Clusters.Select(cluster => cluster.Name)) };
     }
+
+    /// <summary>
+    /// A busy run asks again at once, and a review takes longer the larger the fleet. So each waits as long as the last
+    /// one took, which also gives the view time to change. One that lists the clusters has a run at rest behind it.
+    /// </summary>
+    private async Task RestAsync(CohortRequest request, CancellationToken cancellation)
+    {
+        if (_rest is var (since, length) && !request.Relist)
+        {
+            var left = length + (settings.Heartbeat / 30) - time.GetElapsedTime(since);
+            await Task.Delay(left > TimeSpan.Zero ? left : TimeSpan.Zero, time, cancellation);
+        }
+    }
+
+    private sealed record Rest(long Since, TimeSpan Length);
 }
