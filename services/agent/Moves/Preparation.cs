@@ -37,6 +37,12 @@ internal sealed class Preparation(Step step)
 
     public async Task RunAsync(CancellationToken cancellation)
     {
+        // Nothing else acts on the vote for a lone move, and its commit makes each of these checks itself.
+        if (step is { IsInBatch: true, Command: { SpansClusters: false, Moves: [{ Move.ChangesCluster: false }] } })
+        {
+            return;
+        }
+
         // All are read again after a wait, since the vote must be true of every move at once.
         var deadline = _cluster.Now + _cluster.Settings.SiblingTimeout;
         while (true)

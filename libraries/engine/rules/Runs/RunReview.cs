@@ -137,7 +137,11 @@ internal sealed class RunReview
 
         var picker = new CohortPicker(verified.Timeline, check, _remainder, traffic);
         picker.PickSurges();
-        List<CohortOrder> cohorts = [.. traffic.Cohorts.Select(cohort => new CohortOrder([.. cohort.Select(pod => ids[pod]).Order()]))];
+
+        // A busy agent works in this order, so the moves that free room for others come first.
+        var wanted = ids.Keys.Except(traffic.Cohorts.SelectMany(cohort => cohort)).Select(verified.Timeline.TargetOf).ToHashSet();
+        var started = traffic.Cohorts.OrderByDescending(cohort => cohort.Exists(pod => wanted.Contains(pod.Home)));
+        List<CohortOrder> cohorts = [.. started.Select(cohort => new CohortOrder([.. cohort.Select(pod => ids[pod]).Order()]))];
 
         // The scheduler places a successor, and could give it the room that a surge needs.
         var isRestartsTurn = IsAtRest && traffic.HasAllowance && _remainder.Unstarted.All(id => _remainder.Moves[id].Move.Kind == MoveKind.Restart);
