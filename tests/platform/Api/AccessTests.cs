@@ -143,6 +143,7 @@ public sealed partial class AccessTests(PlatformWithOidc shared) : IClassFixture
     private static string[] RolesOf(string route) => route switch
     {
         "GET /tokens" or "POST /tokens" or "DELETE /tokens/{name}" or "PUT /policies/{name}" or "DELETE /policies/{name}" or "POST /execution/start" => ["admin"],
+        "POST /plans/{id}/abandon" => ["admin"],
         "POST /plans" or "POST /plans/frontier" or "POST /policies/{name}/plans" => ["operator", "admin"],
         "POST /plans/{id}/approve" or "POST /plans/{id}/reject" => ["approver", "admin"],
         "POST /plans/{id}/abort" or "POST /plans/{id}/pause" or "POST /plans/{id}/resume" or "POST /execution/stop" => ["operator", "approver", "admin"],
