@@ -12,7 +12,7 @@ public sealed class DipTests : SimulatorTest
 
         await Api.DeleteAsync($"{Pods}/{pod}");
 
-        Assert.Equal([new Dip(Default, "cart", "east", pod, Ready: 1, Floor: 2, DipCause.Client)], Fleet.Dips);
+        Assert.Equal([new Dip(Default, "cart", "east", pod, Ready: 1, Floor: 2, DipCause.Client)], Fleet.Dips.Select(dip => dip with { Time = default }));
     }
 
     [Fact]

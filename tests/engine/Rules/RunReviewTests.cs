@@ -186,7 +186,7 @@ public sealed class RunReviewTests
     private static void AssertTiedByAffinity(Scene scene, NodeProgress kept)
     {
         Assert.Contains("than maxSurge allows", kept.Reason, StringComparison.Ordinal);
-        var pods = scene.Facts.Clusters.SelectMany(cluster => cluster.Facts).OfType<PodFact>();
+        var pods = scene.Facts.Clusters.SelectMany(cluster => cluster.Facts).OfType<PodFact>().Where(pod => pod.NodeName == kept.Node.Node);
         Assert.NotEmpty(pods.Single(pod => kept.Reason!.StartsWith($"{pod.Namespace}/{pod.Name} ", StringComparison.Ordinal)).Shape.Affinity);
     }
 
