@@ -1,10 +1,13 @@
 using Restow.Rules.Fleets;
+using Restow.Rules.Targets;
 
 namespace Restow.Rules.Runs;
 
 /// <summary>Chooses the moves to start now, node by node, and groups those that must commit together.</summary>
 internal sealed class CohortPicker
 {
+    private const int FewMoves = 200;
+
     private readonly Timeline _planned;
     private readonly CohortCheck _check;
     private readonly Remainder _remainder;
@@ -25,6 +28,12 @@ internal sealed class CohortPicker
 
     public void PickSurges()
     {
+        // When all that is left can be in flight at once, the longest chain of moves decides when the run ends.
+        foreach (var pod in _leaving.Sum(pods => pods.Count()) <= FewMoves ? RoomMakers() : [])
+        {
+            TryStart(pod);
+        }
+
         // Moves that only make room come last, unless a move that needs the room has called for them.
         var nodes = _leaving.OrderByDescending(pods => _remainder.Release.Contains(pods.Key.Ref)).ThenByDescending(SavingPerMove);
         foreach (var pod in nodes.SelectMany(pods => pods).TakeWhile(_ => _traffic.HasAllowance))
@@ -38,6 +47,20 @@ internal sealed class CohortPicker
 
     private static double SavingPerMove(IGrouping<Node, Pod> pods) =>
         (pods.Key.Cluster.Facts.Prices.GetValueOrDefault(pods.Key.Name)?.Hourly ?? 1) / pods.Count();
+
+    /// <summary>The moves off each node whose arrivals do not all fit until some of its pods have left.</summary>
+    private IEnumerable<Pod> RoomMakers()
+    {
+        var atOnce = new Timeline(_planned);
+        foreach (var pod in _planned.Movers)
+        {
+            atOnce.Move(pod, _planned.TargetOf(pod), 1);
+        }
+
+        return _planned.Movers.GroupBy(_planned.TargetOf)
+            .Where(arrivals => Room.FirstShortage(atOnce, arrivals.Key, arrivals, headroom: 0) is not null)
+            .SelectMany(arrivals => _leaving[arrivals.Key]);
+    }
 
     private bool IsFree(Pod pod)
     {
