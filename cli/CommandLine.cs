@@ -4,6 +4,7 @@ using Restow.Agent.Api;
 using Restow.Cli.Applying;
 using Restow.Cli.Client;
 using Restow.Cli.Demo;
+using Restow.Cli.Dumping;
 using Restow.Cli.Enrolling;
 using Restow.Cli.Output;
 using Restow.Cli.Planning;
@@ -25,6 +26,7 @@ internal static class CommandLine
         var root = new RootCommand("Cuts the node bill of a fleet of Kubernetes clusters, with no downtime.")
         {
             PlanCommand.Create(),
+            DumpCommand.Create(),
             ApplyCommand.Create(input),
             DemoCommand.Create(input),
             ServeCommand.Create(),

@@ -34,9 +34,10 @@ internal sealed class PlanTable(Plan plan, PlanningOptions options, Report repor
     private void Summary()
     {
         var (before, after) = (plan.Cost.Before, plan.Cost.After);
-        report.Heading(plan.Release.Count == 0
+        var headline = plan.Release.Count == 0
             ? "Nothing to do: no node can be released at a gain"
-            : $"Release {Count(plan.Release.Count, "node")} with {Count(Moves, "move")} in {Count(plan.Slots.Count, "slot")}, and save {Monthly(before - after)} a month ({Percent(before - after, before)})");
+            : $"Release {Count(plan.Release.Count, "node")} with {Count(Moves, "move")} in {Count(plan.Slots.Count, "slot")}, and save {Monthly(before - after)} a month ({Percent(before - after, before)})";
+        report.Heading(PartialInput.Is(plan) ? $"{headline}. {PartialInput.Notice}" : headline);
         report.Paragraph($"{Count(plan.Fleet.Clusters, "cluster")}, {Count(plan.Fleet.Nodes, "node")}, {Count(plan.Fleet.Pods, "pod")}");
         var summary = PlanSummary.Of(plan);
         if (summary.RestartNotice() is { } notice)
@@ -47,6 +48,12 @@ internal sealed class PlanTable(Plan plan, PlanningOptions options, Report repor
         if (plan.Release.Count > 0)
         {
             report.Paragraph(RunWording.Limits(summary, options));
+        }
+
+        if (plan.Margins is { } margins)
+        {
+            report.Blank();
+            report.Columns(["Margins", ">Before", ">After", "Cost of keeping"], margins.Rows());
         }
 
         report.Blank();

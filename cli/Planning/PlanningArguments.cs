@@ -25,6 +25,17 @@ internal sealed class PlanningArguments
     private readonly Option<string> _restartWeight = Flag("--restart-weight", "N", $"How many moves a restart counts as. Default: {PlanningOptions.DefaultRestartWeight}.");
     private readonly Option<string> _maxRestarts = Flag("--max-restarts", "N", "Restart at most this many pods, those that are marked restartable included.");
     private readonly Option<string> _seed = Flag("--seed", "N", "The seed of the search. Default: 0.");
+    private readonly Option<string> _preferences = Flag(
+        "--preferences",
+        "weigh|keep|ignore",
+        "Soft rules, such as preferred anti-affinity, cost something to break (default), bind, or play no part.");
+
+    private readonly Option<string> _spare = Flag(
+        "--spare",
+        "none|rollout|node",
+        "Leave room for a surge pod of any Deployment, or also for the pods of any one lost node. Default: none.");
+
+    private readonly Option<bool> _allowSpot = new("--allow-spot") { Description = "Let a pod go from a steady node to a spot one." };
     private readonly Option<bool> _noRepair = new("--no-repair")
     {
         Description = "Let the run only shrink. By default it follows pods that were replaced, finds other targets and waits out rollouts.",
@@ -38,7 +49,12 @@ internal sealed class PlanningArguments
 
     public void AddTo(Command command)
     {
-        foreach (var option in (Option[])[_prices, _latency, _solver, _disruptionCost, _timeLimit, _workLimit, _maxMoves, _maxSlots, _headroom, _allowCollapse, _allowRestarts, _restartWeight, _maxRestarts, _seed])
+        Option[] options =
+        [
+            _prices, _latency, _solver, _disruptionCost, _timeLimit, _workLimit, _maxMoves, _maxSlots, _headroom, _spare, _preferences,
+            _allowSpot, _allowCollapse, _allowRestarts, _restartWeight, _maxRestarts, _seed,
+        ];
+        foreach (var option in options)
         {
             command.Options.Add(option);
         }
@@ -63,13 +79,16 @@ internal sealed class PlanningArguments
         var defaults = new PlanningOptions();
         var options = new PlanningOptions
         {
-            Solver = Value(_solver, Solver, "auto, ilp or heuristic") ?? defaults.Solver,
+            Solver = Value(_solver, Choice<SolverKind>, "auto, ilp or heuristic") ?? defaults.Solver,
             DisruptionCost = Value(_disruptionCost, Fraction, "a number such as 0.05"),
             TimeLimitSeconds = Value(_timeLimit, Durations.Parse, "a duration such as 500ms, 10s or 2m")?.TotalSeconds ?? defaults.TimeLimitSeconds,
             WorkLimit = Value(_workLimit, Whole<long>, "a whole number"),
             MaxMoves = Value(_maxMoves, Whole<int>, "a whole number"),
             MaxSlots = Value(_maxSlots, Whole<int>, "a whole number"),
             Headroom = Value(_headroom, text => Fraction(text.TrimEnd('%')), "a percentage such as 10") ?? defaults.Headroom,
+            Spare = Value(_spare, Choice<SpareRoom>, "none, rollout or node") ?? defaults.Spare,
+            Preferences = Value(_preferences, Choice<PreferenceMode>, "weigh, keep or ignore") ?? defaults.Preferences,
+            AllowSpot = arguments.GetValue(_allowSpot),
             AllowCollapse = arguments.GetValue(_allowCollapse),
             AllowRestarts = arguments.GetValue(_allowRestarts),
             RestartWeight = Value(_restartWeight, Fraction, "a number such as 10"),
@@ -90,7 +109,9 @@ internal sealed class PlanningArguments
 
     private string FlagFor(string option) => option == "timeLimitSeconds" ? _timeLimit.Name : "--" + JsonNamingPolicy.KebabCaseLower.ConvertName(option);
 
-    private static SolverKind? Solver(string text) => text.All(char.IsAsciiLetter) && Enum.TryParse<SolverKind>(text, ignoreCase: true, out var solver) ? solver : null;
+    private static T? Choice<T>(string text)
+        where T : struct, Enum =>
+        text.All(char.IsAsciiLetter) && Enum.TryParse<T>(text, ignoreCase: true, out var choice) ? choice : null;
 
     private static double? Fraction(string text) => double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) ? number : null;
 

@@ -16,6 +16,8 @@ internal sealed class HelpExamples(SynchronousCommandLineAction help) : Synchron
         "plan prod.json staging.json --prices prices.csv",
         "plan prod.json --frontier",
         "plan prod.json --allow-restarts --max-restarts 3",
+        "plan prod.json --spare node --preferences keep",
+        "dump fleet --all-contexts",
         "apply --context prod --max-moves 20",
         "apply --all-contexts --yes --release delete",
         "apply --context prod --no-repair --max-failures 0",

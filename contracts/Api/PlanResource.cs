@@ -94,7 +94,7 @@ public enum ReleaseState
     /// <summary>Empty and given up, but still in its cluster.</summary>
     Released,
 
-    /// <summary>Still in its cluster long after its release.</summary>
+    /// <summary>Still in its cluster long after its release, or deleted while its machine goes on running.</summary>
     Lingering,
     Gone,
 

@@ -83,6 +83,9 @@ public sealed record PolicyLimits
     /// <summary>How long it rests after a move that failed. Null means three cool-downs, and at least an hour.</summary>
     public string? FailureBackoff { get; init; }
 
+    /// <summary>A node that is younger than this is left alone. Null means no limit.</summary>
+    public string? MinNodeAge { get; init; }
+
     /// <summary>In any 24 hours.</summary>
     public int? MaxMovesPerDay { get; init; }
 

@@ -19,6 +19,13 @@ namespace Restow.Contracts.Facts;
 [JsonDerivedType(typeof(ClaimFact), "claim")]
 [JsonDerivedType(typeof(VolumeFact), "volume")]
 [JsonDerivedType(typeof(CsiNodeFact), "csiNode")]
+[JsonDerivedType(typeof(PodUsageFact), "podUsage")]
+[JsonDerivedType(typeof(VerticalAutoscalerFact), "verticalAutoscaler")]
+[JsonDerivedType(typeof(NodePoolFact), "nodePool")]
+[JsonDerivedType(typeof(MachineGroupFact), "machineGroup")]
+[JsonDerivedType(typeof(MachineFact), "machine")]
+[JsonDerivedType(typeof(AutoscalerStatusFact), "autoscalerStatus")]
+[JsonDerivedType(typeof(UnreadKindFact), "unreadKind")]
 public abstract record Fact
 {
     /// <summary>Empty for an object that belongs to no namespace.</summary>

@@ -27,6 +27,12 @@ public sealed record ClusterFacts(string Name, IReadOnlyList<Fact> Facts)
 
     /// <summary>These are its last known facts. They bind other pods, but nothing in it moves or is counted.</summary>
     public bool IsSilent { get; init; }
+
+    /// <summary>The nodes that may hold pods which a partial dump lacks.</summary>
+    public IReadOnlyCollection<string> PartlyKnownNodes { get; init; } = [];
+
+    /// <summary>What its agent does with an empty node: <c>cordon</c>, <c>delete</c> or <c>webhook</c>. Null with no agent.</summary>
+    public string? ReleaseMode { get; init; }
 }
 
 /// <summary>One direction, as measured. Of two directions the slower counts.</summary>

@@ -28,6 +28,12 @@ public sealed record ServiceFact : Fact
     /// <summary>Empty selects no pod.</summary>
     public IReadOnlyDictionary<string, string> Selector { get; init; } = ReadOnlyDictionary<string, string>.Empty;
 
+    /// <summary><c>externalTrafficPolicy: Local</c>: only nodes that run one of its pods get its traffic.</summary>
+    public bool KeepsTrafficLocal { get; init; }
+
+    /// <summary>A cloud load balancer sends straight to its pods.</summary>
+    public bool BalancesToPods { get; init; }
+
     protected override string KubernetesKind => "Service";
 }
 

@@ -18,6 +18,13 @@ public sealed record NodeFact : Fact
 
     public string? ProviderId { get; init; }
 
+    public DateTimeOffset? CreatedAt { get; init; }
+
+    /// <summary>By type, those other than Ready that are <c>True</c> or <c>False</c>.</summary>
+    public IReadOnlyDictionary<string, bool> Conditions { get; init; } = ReadOnlyDictionary<string, bool>.Empty;
+
+    public IReadOnlyList<string> Finalizers { get; init; } = [];
+
     protected override string KubernetesKind => "Node";
 
     /// <summary>A node with no region label is in a region named after its cluster.</summary>

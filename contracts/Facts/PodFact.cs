@@ -17,6 +17,9 @@ public sealed record PodFact : Fact
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool Unschedulable { get; init; }
 
+    /// <summary>For a pod that is not bound: the node on which the scheduler is making room for it.</summary>
+    public string? NominatedNode { get; init; }
+
     /// <summary>For a terminating pod: when its grace period is over.</summary>
     public DateTimeOffset? GraceEndsAt { get; init; }
 

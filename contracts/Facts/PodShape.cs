@@ -1,8 +1,9 @@
 using System.Collections.ObjectModel;
+using System.Text.Json.Serialization;
 
 namespace Restow.Contracts.Facts;
 
-/// <summary>The parts of a pod's spec that decide where it can run. Preferences are left out.</summary>
+/// <summary>The parts of a pod's spec that decide where it can run.</summary>
 public sealed record PodShape
 {
     /// <summary>What the scheduler counts for the whole pod, one pod slot included, in the units of <see cref="ResourceNames"/>.</summary>
@@ -24,6 +25,26 @@ public sealed record PodShape
 
     /// <summary>The <c>DoNotSchedule</c> constraints.</summary>
     public IReadOnlyList<SpreadConstraint> Spread { get; init; } = [];
+
+    /// <summary>Null if it has none.</summary>
+    public SoftRules? Preferences { get; init; }
+
+    /// <summary>What each container and sidecar requests, for a VerticalPodAutoscaler to change.</summary>
+    public IReadOnlyList<ContainerSize> Containers { get; init; } = [];
+
+    /// <summary>The sum of the size limits of its <c>emptyDir</c> volumes on disk, in bytes.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public long ScratchDisk { get; init; }
+
+    /// <summary>The same, of those in memory.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public long ScratchMemory { get; init; }
+
+    /// <summary>Null for the default of 30.</summary>
+    public long? GraceSeconds { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool HasReadinessGates { get; init; }
 
     /// <summary>Of containers and sidecars. On the host's network every container port is one.</summary>
     public IReadOnlyList<HostPort> HostPorts { get; init; } = [];
@@ -57,6 +78,24 @@ public sealed record PodShape
     /// <summary>For the quota scope <c>CrossNamespacePodAffinity</c>, which counts preferred terms too.</summary>
     public bool HasCrossNamespaceAffinity { get; init; }
 }
+
+/// <summary>The rules that the scheduler follows only where it can.</summary>
+public sealed record SoftRules
+{
+    public IReadOnlyList<WeightedNodeTerm> NodeAffinity { get; init; } = [];
+
+    public IReadOnlyList<PodAffinityTerm> Affinity { get; init; } = [];
+
+    public IReadOnlyList<PodAffinityTerm> AntiAffinity { get; init; } = [];
+
+    /// <summary>The <c>ScheduleAnyway</c> constraints.</summary>
+    public IReadOnlyList<SpreadConstraint> Spread { get; init; } = [];
+}
+
+public sealed record WeightedNodeTerm(int Weight, NodeSelectorTerm Term);
+
+/// <summary>In the units of <see cref="ResourceNames"/>; null where nothing is asked for.</summary>
+public sealed record ContainerSize(string Name, long? Cpu, long? Memory);
 
 public sealed record Toleration(string Key, string Operator, string Value, string Effect, long? Seconds = null);
 

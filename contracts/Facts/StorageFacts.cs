@@ -23,6 +23,9 @@ public sealed record VolumeFact : Fact
     /// <summary>Alternatives. Null means any node.</summary>
     public IReadOnlyList<NodeSelectorTerm>? NodeAffinity { get; init; }
 
+    /// <summary>It is bound to a claim, or reserved for one.</summary>
+    public bool IsClaimed { get; init; }
+
     protected override string KubernetesKind => "PersistentVolume";
 }
 

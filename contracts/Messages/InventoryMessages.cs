@@ -13,6 +13,12 @@ public sealed record InventoryChunk(string Cluster, Guid Epoch, int Index, int C
     /// <summary>The agent knows <see cref="StepBatch"/>.</summary>
     public bool TakesBatches { get; init; }
 
+    /// <summary>Apart from the other facts, since a reader of version 0.1.0 fails on a kind that it does not know.</summary>
+    public IReadOnlyList<Fact> OptionalFacts { get; init; } = [];
+
+    /// <inheritdoc cref="ClusterFacts.ReleaseMode"/>
+    public string? ReleaseMode { get; init; }
+
     /// <summary>On the first chunk only.</summary>
     public PriceFeed? Prices { get; init; }
 }
@@ -21,6 +27,9 @@ public sealed record InventoryChunk(string Cluster, Guid Epoch, int Index, int C
 public sealed record InventoryDelta(string Cluster, Guid Epoch, long Number)
 {
     public IReadOnlyList<Fact> Changed { get; init; } = [];
+
+    /// <inheritdoc cref="InventoryChunk.OptionalFacts"/>
+    public IReadOnlyList<Fact> OptionalChanged { get; init; } = [];
 
     public IReadOnlyList<FactKey> Removed { get; init; } = [];
 

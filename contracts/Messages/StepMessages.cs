@@ -156,6 +156,9 @@ public sealed record NodeReport(string Node, NodeOutcome Outcome, string? Reason
 {
     /// <summary>It was released with nothing but the plan's own cordon, which can still be undone.</summary>
     public bool Reversible { get; init; }
+
+    /// <summary>Its Node was deleted, and nothing is known to end its machine.</summary>
+    public bool LeavesMachine { get; init; }
 }
 
 public enum NodeOutcome

@@ -28,6 +28,9 @@ public sealed record Plan
     /// <summary>Null if restarts were allowed, or none was found that would save more.</summary>
     public RestartOffer? WithRestarts { get; init; }
 
+    /// <summary>Null in a plan of version 0.1.0.</summary>
+    public PlanMargins? Margins { get; init; }
+
     public PlanSizes? Sizes { get; init; }
 }
 

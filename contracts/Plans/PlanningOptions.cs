@@ -41,6 +41,13 @@ public sealed record PlanningOptions
     /// <summary>Failed moves after which no more start. Null means a tenth of the moves, and at least 3.</summary>
     public int? MaxFailures { get; init; }
 
+    public PreferenceMode Preferences { get; init; }
+
+    public SpareRoom Spare { get; init; }
+
+    /// <summary>Lets a pod go from a steady node to a spot one.</summary>
+    public bool AllowSpot { get; init; }
+
     /// <summary><see cref="MaxFailures"/> for a plan of this size.</summary>
     public int FailureLimit(int moves) => MaxFailures ?? Math.Max(3, moves / 10);
 
@@ -50,6 +57,8 @@ public sealed record PlanningOptions
         (string Option, bool Holds, string Problem)[] checks =
         [
             ("solver", Enum.IsDefined(Solver), "must be auto, ilp or heuristic"),
+            ("preferences", Enum.IsDefined(Preferences), "must be weigh, keep or ignore"),
+            ("spare", Enum.IsDefined(Spare), "must be none, rollout or node"),
             ("disruptionCost", DisruptionCost is null or (>= 0 and <= 1e9), "must be a number from 0 to 1e9"),
             ("timeLimitSeconds", TimeLimitSeconds is > 0 and <= 86_400, "must be above 0 and at most a day"),
             ("workLimit", WorkLimit is null or > 0, "must be above 0"),
@@ -62,6 +71,27 @@ public sealed record PlanningOptions
         ];
         return checks.Where(check => !check.Holds).Select(check => (check.Option, check.Problem));
     }
+}
+
+/// <summary>What a plan makes of soft rules, such as preferred anti-affinity.</summary>
+public enum PreferenceMode
+{
+    /// <summary>Breaking one costs something.</summary>
+    Weigh,
+    Keep,
+    Ignore,
+}
+
+/// <summary>The room that a plan must leave, where the cluster has it today.</summary>
+public enum SpareRoom
+{
+    None,
+
+    /// <summary>For one surge pod of any Deployment.</summary>
+    Rollout,
+
+    /// <summary>That, and for the pods of any one node that is lost.</summary>
+    Node,
 }
 
 public enum SolverKind

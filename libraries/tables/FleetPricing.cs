@@ -32,7 +32,15 @@ internal static class FleetPricing
             yield return new("BadPriceAnnotation", $"{RestowAnnotations.HourlyPrice} is ignored on {Named([.. alike])}: {alike.Key}.");
         }
 
-        if (nodes.FindAll(priced => priced.Price.Source == PriceSource.Estimate) is [_, ..] estimated)
+        if (nodes.FindAll(priced => priced.BorrowedFrom is not null) is [_, ..] borrowed)
+        {
+            var kinds = borrowed.Select(priced => $"{priced.Node.InstanceType()} in {priced.Node.RegionIn(priced.Cluster)} as in {priced.BorrowedFrom}");
+            yield return new(
+                "PriceFromOtherRegion",
+                $"Prices from another region are used for {Named(borrowed)}: {Wording.Some(kinds.Distinct())}. Give real ones with --prices.");
+        }
+
+        if (nodes.FindAll(priced => priced.Price.Source == PriceSource.Estimate && !priced.Node.IsVirtual()) is [_, ..] estimated)
         {
             var kinds = estimated.Select(priced => $"{priced.Node.InstanceType() ?? "nodes with no instance type"} in {priced.Node.RegionIn(priced.Cluster)}").Distinct();
             yield return new("EstimatedPrice", $"Prices are estimated from CPU, memory and GPUs for {Named(estimated)}: none is known for {Wording.Some(kinds)}. "

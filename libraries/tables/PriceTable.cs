@@ -23,4 +23,16 @@ internal abstract class PriceTable
 
     /// <returns>Null if the table does not price this node.</returns>
     public abstract TablePrice? Find(NodeFact node, string cluster);
+
+    /// <summary>The regions that the table names.</summary>
+    protected virtual IEnumerable<string> Regions => [];
+
+    /// <summary>What the node's type costs in each region that prices it.</summary>
+    public IEnumerable<(string Region, TablePrice Price)> FindElsewhere(NodeFact node) =>
+        from region in node.InstanceType() is null ? [] : Regions
+        let price = FindIn(region, node)
+        where price is not null
+        select (region, price);
+
+    protected virtual TablePrice? FindIn(string region, NodeFact node) => null;
 }

@@ -29,6 +29,10 @@ internal sealed record AgentSettings : IValidatableObject
     [Duration]
     public TimeSpan PriceInterval { get; init; } = TimeSpan.FromSeconds(30);
 
+    /// <summary>How often the optional kinds are read: pod metrics, vertical autoscalers and node groups.</summary>
+    [Duration]
+    public TimeSpan PollInterval { get; init; } = TimeSpan.FromSeconds(30);
+
     [Range(1, 10_000, ErrorMessage = "must be from 1 to 10000")]
     public int MaxStartingPerNode { get; init; } = 10;
 

@@ -11,6 +11,14 @@ internal static class PlanLists
 {
     private const int LinesShown = 3;
 
+    public static Markup PartialDump(Plan plan) =>
+        PartialInput.Is(plan) ? Html($"""<section class="notice warn"><h2>{PartialInput.Notice}</h2></section>""") : None;
+
+    public static Markup Margins(Plan plan) => plan.Margins is not { } margins ? None : Section(
+        "Margins",
+        "What the fleet has in hand beyond its hard rules.",
+        Table("margins", ["Margin", ">Before", ">After", "Cost of keeping"], margins.Rows().Select(row => Array.ConvertAll(row, Text)), "margin"));
+
     public static Markup Warnings(Plan plan)
     {
         var kinds = plan.Warnings.GroupBy(warning => warning.Code, (_, warnings) => Lines([.. warnings.Select(warning => warning.Message)], "such warning"));

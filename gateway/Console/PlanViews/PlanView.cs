@@ -13,7 +13,9 @@ internal static class PlanView
         var drawn = new DrawnPlan(plan);
         return $"""
             <div class="plan-view">{Parts.Hatching}
+            {PlanLists.PartialDump(plan)}
             {PlanSummaryView.Of(plan, options)}
+            {PlanLists.Margins(plan)}
             {RestartViews.Notice(plan)}
             {PlanLists.Warnings(plan)}
             {BeforeAndAfter.Of(drawn)}

@@ -1,6 +1,7 @@
 using Restow.Contracts.Facts;
 using Restow.Contracts.Plans;
 using Restow.Rules.Fleets;
+using Restow.Rules.Margins;
 using Restow.Rules.Targets;
 
 namespace Restow.Rules;
@@ -76,6 +77,29 @@ internal sealed class LiveReview
         new(pod.Controller!.Key.Kind, pod.Fact.Uid, _timeline.TargetOf(pod).Name, [.. pod.Siblings.Select(sibling => sibling.Name)]);
 
     public bool GiveUpNeedlessMoves() => new NeedlessMoves(_book, _timeline, _release).GiveUp();
+
+    /// <summary>Gives nodes back until the spare room that the plan must leave is there, as the cluster may have grown.</summary>
+    public void KeepSpareRoom()
+    {
+        foreach (var cluster in _book.Options.Spare == SpareRoom.None ? [] : _book.Spare.Clusters)
+        {
+            while (NodeForSpareRoom(cluster) is var (node, shortfall))
+            {
+                Drop(node.Ref, shortfall.ToFault());
+                Mend();
+            }
+        }
+    }
+
+    private (Node Node, Shortfall Shortfall)? NodeForSpareRoom(Cluster cluster)
+    {
+        var occupied = _book.Fleet.Pods.Where(pod => pod.HoldsNode).Select(_timeline.TargetOf).ToHashSet();
+        var released = cluster.Nodes.Where(node => _release.Contains(node.Ref) && !occupied.Contains(node)).ToHashSet();
+        var state = _book.Spare.After(cluster, _timeline, node => !released.Contains(node));
+        var lost = _book.Spare.Lost(state, _book.Options.Spare).ToList();
+        var best = SpareCheck.BestToKeep(state, lost, released, node => cluster.Facts.Prices.GetValueOrDefault(node.Name)?.Hourly ?? 1);
+        return best is null ? null : (best, lost[0]);
+    }
 
     private void Drop(NodeRef node, Fault cause)
     {

@@ -4,7 +4,7 @@ using Restow.Rules.Targets;
 
 namespace Restow.Rules;
 
-/// <summary>Gives up each move that empties no released node, unless one that does needs its room or its company.</summary>
+/// <summary>Gives up each move that empties no released node, unless one that does needs its room or its company, or it keeps a margin.</summary>
 internal sealed class NeedlessMoves(RuleBook book, Timeline timeline, IReadOnlySet<NodeRef> release)
 {
     /// <summary>False if there was none to give up.</summary>
@@ -12,14 +12,25 @@ internal sealed class NeedlessMoves(RuleBook book, Timeline timeline, IReadOnlyS
     {
         var arrivals = timeline.Movers.ToLookup(timeline.TargetOf);
         var spare = timeline.Movers.Where(pod => !EmptiesNode(pod)).OrderByDescending(timeline.SlotOf).ToList();
-        var count = spare.Count;
-        while (spare.RemoveAll(pod => !timeline.Moves(pod) || TryGiveUp(pod, arrivals)) > 0)
+        var (count, before) = (spare.Count, new Timeline(timeline));
+        while (spare.RemoveAll(pod => !timeline.Moves(pod) || (!KeepsPreference(pod) && TryGiveUp(pod, arrivals))) > 0)
         {
             // Giving up one move can make an earlier one needless.
         }
 
+        if (spare.Count < count && book.Options.Spare != SpareRoom.None && Shortfalls(timeline) is > 0 and var lost && lost > Shortfalls(before))
+        {
+            before.Movers.ToList().ForEach(pod => timeline.Move(pod, before.TargetOf(pod), before.SlotOf(pod)));
+            return false;
+        }
+
         return spare.Count < count;
     }
+
+    private int Shortfalls(Timeline outcome) => book.Spare.Lost(outcome, node => !release.Contains(node.Ref), book.Options.Spare).Count();
+
+    private bool KeepsPreference(Pod pod) =>
+        book.Options.Preferences == PreferenceMode.Weigh && book.Preferences.ChangeBy(timeline, pod, pod.Home) > 0;
 
     private bool EmptiesNode(Pod pod) => release.Contains(pod.Home.Ref);
 

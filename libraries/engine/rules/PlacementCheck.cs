@@ -71,7 +71,8 @@ internal static class PlacementCheck
     {
         var terms = AffinityRule.TermsOf(arrival);
         var unmet = Array.Find(terms, term => !node.Labels.TryGetValue(term.TopologyKey, out var domain) || !index.Candidates(term.Selector).Any(anchor =>
-            !anchor.Pod.Fact.Deleting && anchor.Pod.Home.Labels.GetValueOrDefault(term.TopologyKey) == domain && AffinityRule.MatchesAll(terms, anchor)));
+            anchor.Pod.Fact is { Deleting: false, NodeName: not null }
+            && anchor.Pod.Home.Labels.GetValueOrDefault(term.TopologyKey) == domain && AffinityRule.MatchesAll(terms, anchor)));
         return unmet is null ? null : new("PodAffinity", $"{arrival.Pod} on {node} would have none of the pods that it requires in the same {unmet.TopologyKey}");
     }
 }

@@ -1,9 +1,13 @@
 using Restow.Contracts.Facts;
 using Restow.Contracts.Plans;
 using Restow.Rules.Fleets;
+using Restow.Rules.Groups;
+using Restow.Rules.Margins;
 using Restow.Rules.Matching;
 using Restow.Rules.Mobility;
+using Restow.Rules.Preferences;
 using Restow.Rules.Relations;
+using Restow.Rules.Targets;
 
 namespace Restow.Rules;
 
@@ -13,6 +17,8 @@ internal sealed class RuleBook
     private readonly Replacements _replacements;
     private readonly Rule[][] _rulesByPod;
     private readonly Fault?[] _holds;
+    private readonly Lazy<PreferenceBook> _preferences;
+    private readonly Lazy<SpareCheck> _spare;
 
     /// <param name="runningPlan">The plan whose own cordons do not count against it.</param>
     /// <param name="isPatient">What may pass, such as a rollout, pins no pod.</param>
@@ -22,8 +28,21 @@ internal sealed class RuleBook
         Fleet = new Fleet(facts, runningPlan);
         Workloads = new Workloads(Fleet);
         _holds = [.. Fleet.Nodes.Select(node => NodeHolds.Of(node, Fleet.Now))];
+        foreach (var (node, hold) in Fleet.Clusters.SelectMany(LocalVolumes.HoldsIn))
+        {
+            _holds[node.Index] ??= hold;
+        }
+
+        ReleaseLimits = [.. Fleet.Clusters.SelectMany(ReleaseLimit.In)];
+        foreach (var limit in ReleaseLimits.Where(limit => limit.Most == 0))
+        {
+            Array.ForEach(limit.Nodes, node => _holds[node.Index] ??= limit.HoldOn(node));
+        }
+
+        _preferences = new(() => new PreferenceBook(Fleet));
+        _spare = new(() => new SpareCheck(Fleet));
         var pins = new Pins(Fleet, Workloads, options, isPatient);
-        _replacements = new Replacements(Fleet, pins);
+        _replacements = new Replacements(Fleet, pins, new Suitabilities(Fleet, options.AllowSpot));
         foreach (var pod in Fleet.Pods)
         {
             pod.Restarts = RestartPins.IsWanted(pod, options) && Pins.NeedsRestart(pod);
@@ -36,7 +55,7 @@ internal sealed class RuleBook
         }
 
         var rules = AllRules().Concat(SameRegionRule.Of(Fleet, facts.UnknownClusters)).Where(rule => rule.Pods.Length > 0).ToList();
-        Rules = [.. rules, .. LandingRule.Of(rules)];
+        Rules = [.. rules, .. LandingRule.Of(rules), .. KeptPreferences()];
         var byPod = Rules.SelectMany(rule => rule.Pods, (rule, pod) => (rule, pod)).ToLookup(each => each.pod, each => each.rule);
         _rulesByPod = [.. Fleet.Pods.Select(pod => byPod[pod].ToArray())];
     }
@@ -48,6 +67,13 @@ internal sealed class RuleBook
     public Workloads Workloads { get; }
 
     public IReadOnlyList<Rule> Rules { get; }
+
+    public IReadOnlyList<ReleaseLimit> ReleaseLimits { get; }
+
+    /// <summary>Built on first use, like <see cref="Spare"/>: most reviews of a run need neither.</summary>
+    public PreferenceBook Preferences => _preferences.Value;
+
+    public SpareCheck Spare => _spare.Value;
 
     public Rule[] RulesOf(int pod) => _rulesByPod[pod];
 
@@ -96,6 +122,11 @@ internal sealed class RuleBook
             .. DepartureBudgetRule.Of(cluster),
         ];
     }
+
+    private IEnumerable<Rule> KeptPreferences() =>
+        from preference in Options.Preferences == PreferenceMode.Keep ? Preferences.All : []
+        where preference.IsDeclared && preference.Pods.Length > 0
+        select new KeptPreferenceRule(preference);
 
     private IEnumerable<Rule> AllRules() =>
         [.. LatencyRule.Of(Fleet, Workloads), .. Fleet.Clusters.SelectMany(RulesIn), .. Options.AllowCollapse ? [] : CollapseRule.Of(Fleet, Workloads)];

@@ -25,6 +25,7 @@ internal static class Verifier
             .. refused.Select(each => each.Fault),
             .. Findings(book, timeline).Select(finding => finding.Fault),
             .. ReleaseFaults(book, timeline, steps.Release).Select(each => each.Fault),
+            .. SpareFaults(book, timeline, steps.Release.ToHashSet()),
         ];
     }
 
@@ -77,11 +78,19 @@ internal static class Verifier
     public static IEnumerable<(NodeRef Node, Fault Fault)> ReleaseFaults(RuleBook book, Timeline timeline, IEnumerable<NodeRef> release)
     {
         var left = book.Fleet.Pods.Where(pod => pod.HoldsNode).ToLookup(timeline.TargetOf);
+        var limits = book.ReleaseLimits.SelectMany(limit => limit.Nodes, (limit, node) => (node.Ref, limit)).ToDictionary();
+        var counts = book.ReleaseLimits.ToDictionary(limit => limit, _ => 0);
         foreach (var name in release)
         {
             var fault = book.Fleet.Find(name) is not { } node
                 ? new Fault("UnknownNode", $"{name.Node} is not in {name.Cluster}")
                 : book.HoldOn(node) ?? (left[node].FirstOrDefault() is { } pod ? new Fault("NotEmpty", $"{pod} would still be on {node}") : null);
+            if (fault is null or { Code: "NotEmpty" } && limits.TryGetValue(name, out var limit))
+            {
+                counts[limit]++;
+                fault = counts[limit] > limit.Most ? limit.HoldOn(book.Fleet.Find(name)!) : fault;
+            }
+
             if (fault is not null)
             {
                 yield return (name, fault);
@@ -94,6 +103,11 @@ internal static class Verifier
         (move.Kind == MoveKind.Restart) != pod.Restarts ? new("WrongKind", pod.Restarts ? $"{pod} cannot surge" : $"{pod} can surge, and needs no restart")
         : pod.HasDowntime && !move.Downtime ? new("Downtime", $"{pod} is the only pod of {pod.Workload}, and the plan does not say that it will have none")
         : null;
+
+    private static IEnumerable<Fault> SpareFaults(RuleBook book, Timeline timeline, HashSet<NodeRef> release) =>
+        book.Options.Spare == SpareRoom.None
+            ? []
+            : book.Spare.Lost(timeline, node => !release.Contains(node.Ref), book.Options.Spare).Select(shortfall => shortfall.ToFault());
 
     private static IEnumerable<Fault> RestartFaults(PlanSteps steps, PlanningOptions options)
     {

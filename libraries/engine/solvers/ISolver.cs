@@ -10,4 +10,8 @@ internal interface ISolver
 }
 
 /// <param name="Optimal">No valid plan, of any number of slots, has a lower objective.</param>
-internal sealed record SolverResult(Solution Solution, bool Optimal);
+internal sealed record SolverResult(Solution Solution, bool Optimal)
+{
+    /// <summary>What the spare room that was asked for takes off the saving.</summary>
+    public double? CostOfSpare { get; init; }
+}

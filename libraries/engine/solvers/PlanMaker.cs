@@ -2,8 +2,10 @@ using Restow.Contracts;
 using Restow.Contracts.Facts;
 using Restow.Contracts.Plans;
 using Restow.Rules;
+using Restow.Rules.Fleets;
 using Restow.Solvers.Bounds;
 using Restow.Solvers.Exact;
+using Restow.Solvers.Margins;
 using Restow.Solvers.Problems;
 using Restow.Solvers.Reference;
 using Restow.Solvers.Reports;
@@ -20,13 +22,17 @@ internal static class PlanMaker
     {
         var budget = new Budget(options, cancellation);
         var problem = Prepare(fleet, options);
-        if (!RestartOffers.MayExist(problem))
+        var (mayOffer, mayBreak) = (RestartOffers.MayExist(problem), MarginReport.MayBreakPreferences(problem));
+        var share = 1 - (mayOffer ? RestartOffers.Share : 0) - (mayBreak ? MarginReport.Share : 0);
+        var (plan, solution) = Make(fleet, problem, share < 1 ? budget.Share(share) : budget);
+        if (!cancellation.IsCancellationRequested && MarginReport.CostOfPreferences(fleet, problem, plan, cancellation) is { } cost)
         {
-            return Make(fleet, problem, budget).Plan;
+            plan = plan with { Margins = plan.Margins! with { Preferences = plan.Margins.Preferences with { CostToKeep = cost } } };
         }
 
-        var (plan, solution) = Make(fleet, problem, budget.Share(1 - RestartOffers.Share));
-        return cancellation.IsCancellationRequested ? plan : plan with { WithRestarts = RestartOffers.Find(fleet, problem, solution, cancellation) };
+        return !mayOffer || cancellation.IsCancellationRequested
+            ? plan
+            : plan with { WithRestarts = RestartOffers.Find(fleet, problem, solution, cancellation) };
     }
 
     /// <summary>Plans over a range of α, by rising α, of which none has both more moves and less saving than another. They share the time limit.</summary>
@@ -65,19 +71,21 @@ internal static class PlanMaker
             _ => ("auto", new AutoSolver()),
         };
         var bounds = new LowerBounds(problem, budget.Share(0.2));
-        var (solution, optimal) = solver.Solve(problem, bounds, budget);
+        var result = new SpareSolver(solver).Solve(problem, bounds, budget);
+        var (solution, optimal) = result;
         var report = new SolverReport(name, Math.Round(budget.SecondsSpent, 3), Tidy(solution.Objective), optimal || bounds.Proves(solution))
         {
-            RestartWeight = solution.Restarts > 0 ? problem.RestartWeight : null,
+            RestartWeight = solution.Restarts > 0 ? problem.Disruption.RestartWeight : null,
         };
 
-        SiblingTargets.KeepInZone(problem.Book, solution.Timeline);
+        KeepSiblingsInZone(problem, solution);
         var steps = solution.ToSteps();
         if (Verifier.Check(problem.Book, steps) is [var first, ..])
         {
             throw new InvalidOperationException($"The {report.Name} solver made a plan that the verifier refuses. {first}");
         }
 
+        var margins = new MarginReport(problem, result);
         var reasons = new KeptReasons(problem, solution);
         var reporting = problem.Fleet.Clusters.FindAll(cluster => !cluster.Facts.IsSilent);
         var plan = new Plan
@@ -89,10 +97,23 @@ internal static class PlanMaker
             Release = [.. solution.Released.Select(node => new ReleasedNode(node.Cluster.Name, node.Name, problem.PriceOf(node), problem.PriceSourceOf(node)))],
             MoveLimit = MoveLimitOf(steps, problem.Book.Options),
             Kept = [.. solution.Kept.Select(node => new KeptNode(node.Cluster.Name, node.Name, problem.PriceOf(node), problem.PriceSourceOf(node), reasons.Of(node)))],
-            Warnings = [.. fleet.Warnings, .. PlanWarnings.Of(problem.Book)],
+            Warnings = [.. fleet.Warnings, .. PlanWarnings.Of(problem.Book), .. OutcomeWarnings.Of(solution), .. margins.Warnings()],
+            Margins = margins.Margins(),
             Sizes = SizeReport.Of(problem, solution),
         };
         return (plan, solution);
+    }
+
+    /// <summary>Siblings that look alike may still differ in what they prefer or in the room that they would need again.</summary>
+    private static void KeepSiblingsInZone(Problem problem, Solution solution)
+    {
+        var (timeline, kept) = (new Timeline(solution.Timeline), solution.Kept.ToHashSet());
+        SiblingTargets.KeepInZone(problem.Book, timeline);
+        if (!solution.IsBetterThan(new Solution(problem, timeline, kept.Contains))
+            && !problem.Book.Spare.Lost(timeline, kept.Contains, problem.Book.Options.Spare).Any())
+        {
+            timeline.Movers.ToList().ForEach(pod => solution.Timeline.Move(pod, timeline.TargetOf(pod), timeline.SlotOf(pod)));
+        }
     }
 
     /// <summary>Leaves repairs a quarter more moves, and at least ten, for the pods that arrive before the run.</summary>

@@ -17,11 +17,11 @@ internal sealed record DumpFile(string Name, Func<Stream> Open, Relevance Releva
     private bool IsArchiveMember { get; init; }
 
     /// <summary>Hands each object to <paramref name="take"/>, with the file or archive member that holds it.</summary>
-    /// <param name="skip">Is told of a broken file that seems to hold no Kubernetes objects.</param>
+    /// <param name="skip">Is told of a broken file that plays no part in a plan.</param>
+    /// <param name="cutShort">Is told where a dump ends inside a container's log.</param>
     /// <exception cref="InputException">The file cannot be read.</exception>
-    public void Read(Action<DumpFile, DumpObject> take, Action<string> skip)
+    public void Read(Action<DumpFile, DumpObject> take, Action<string> skip, Action<string> cutShort)
     {
-        var matters = Relevance == Relevance.Certain;
         try
         {
             using var source = Open();
@@ -30,28 +30,15 @@ internal sealed record DumpFile(string Name, Func<Stream> Open, Relevance Releva
             var bytes = gzip is null ? packed : new ByteWindow(gzip);
             if (!IsArchiveMember && bytes.Head() is { Length: >= 512 } block && block[257..].StartsWith("ustar"u8))
             {
-                matters = true;
-                ReadArchive(bytes, take, skip);
+                ReadArchive(bytes, member => member.Read(take, skip, cutShort));
                 return;
             }
 
-            var text = DumpText.Decode(bytes);
-            var head = Encoding.UTF8.GetString(text.Head());
-            matters |= DumpText.LooksLikeObjects(head);
-            if (matters || Relevance == Relevance.Likely)
+            using var decoded = DumpText.Decode(bytes);
+            ReadText(decoded, take, skip);
+            if (decoded.CutAt is { } line)
             {
-                foreach (var found in Parse(text, head))
-                {
-                    matters = true;
-                    take(this, found);
-                }
-            }
-        }
-        catch (DumpFormatException fault) when (!matters && !fault.IsLimit)
-        {
-            if (Relevance == Relevance.Likely)
-            {
-                skip(fault.DescribeIn(Name));
+                cutShort($"{Name} ends inside the container logs that start on line {line}");
             }
         }
         catch (DumpFormatException fault)
@@ -72,6 +59,63 @@ internal sealed record DumpFile(string Name, Func<Stream> Open, Relevance Releva
         }
     }
 
+    private void ReadText(Stream decoded, Action<DumpFile, DumpObject> take, Action<string> skip)
+    {
+        using var scanner = new KindScanner(decoded);
+        var text = new ByteWindow(scanner);
+        var head = Encoding.UTF8.GetString(text.Head());
+        var opensAsObjects = DumpText.LooksLikeObjects(head);
+        try
+        {
+            foreach (var found in opensAsObjects || Relevance != Relevance.Possible ? Parse(text, head) : [])
+            {
+                if (DumpPaths.IsNeeded(found.Kind))
+                {
+                    scanner.Stop();
+                }
+
+                take(this, found);
+            }
+        }
+        catch (DumpFormatException fault)
+        {
+            var cause = TrueCause(fault, head);
+            if (MayPlayAPart(scanner.Kinds(), cause, opensAsObjects))
+            {
+                throw cause;
+            }
+
+            skip(cause.DescribeIn(Name));
+        }
+    }
+
+    /// <summary>JSON that is broken at its very start passes for YAML, and then fails as that.</summary>
+    private DumpFormatException TrueCause(DumpFormatException fault, string head)
+    {
+        var meantAsJson = head.TrimStart() is ['{' or '[', ..] || (DumpPaths.IsNamedJson(Name) && !DumpText.LooksLikeObjects(head));
+        var passedForYaml = !DumpText.IsJson(head) && !head.Contains('\0', StringComparison.Ordinal);
+        return (meantAsJson && passedForYaml ? JsonDump.FaultIn(Encoding.UTF8.GetBytes(head)) : null) ?? fault;
+    }
+
+    /// <param name="kinds">Those that the file states; null if it has a kind that plans need, or nobody can say.</param>
+    private bool MayPlayAPart(IReadOnlyList<string>? kinds, DumpFormatException fault, bool opensAsObjects)
+    {
+        if (DumpPaths.NamesOtherKind(Name) && kinds is not null)
+        {
+            return false;
+        }
+
+        if (kinds is null || DumpPaths.KindNamedBy(Name) is not null || kinds.Any(DumpPaths.IsNeeded))
+        {
+            return true;
+        }
+
+        // Only a typed list promises that its missing part is of the same kind.
+        var isTypedList = kinds.Any(kind => kind is [_, .., 'L', 'i', 's', 't']);
+        var isKnownToBeOther = kinds.Any(kind => kind != "List") && (isTypedList || !fault.IsCutShort);
+        return !isKnownToBeOther && (opensAsObjects || Relevance == Relevance.Certain);
+    }
+
     private IEnumerable<DumpObject> Parse(ByteWindow text, string head)
     {
         if (head.Contains('\0', StringComparison.Ordinal))
@@ -90,7 +134,7 @@ internal sealed record DumpFile(string Name, Func<Stream> Open, Relevance Releva
         return DumpText.IsJson(head) ? new JsonDump(text, assumedKind).Read() : new YamlDump(text, assumedKind).Read();
     }
 
-    private void ReadArchive(ByteWindow bytes, Action<DumpFile, DumpObject> take, Action<string> skip)
+    private void ReadArchive(ByteWindow bytes, Action<DumpFile> read)
     {
         using var archive = new TarReader(bytes);
         while (archive.GetNextEntry() is { } entry)
@@ -98,7 +142,7 @@ internal sealed record DumpFile(string Name, Func<Stream> Open, Relevance Releva
             if (entry.DataStream is { } data && DumpPaths.RelevanceOf(entry.Name, nested: true) is { } relevance)
             {
                 // The window keeps the member's reader from closing a stream that the archive still needs.
-                new DumpFile($"{Name}/{entry.Name}", () => new ByteWindow(data), relevance) { IsArchiveMember = true }.Read(take, skip);
+                read(new DumpFile($"{Name}/{entry.Name}", () => new ByteWindow(data), relevance) { IsArchiveMember = true });
             }
         }
     }
@@ -110,9 +154,9 @@ internal enum Relevance
     /// <summary>Read only if it opens as Kubernetes objects do.</summary>
     Possible,
 
-    /// <summary>JSON or YAML deep in a bundle, where other tools' files lie too. If broken, it is fatal only if it opens as Kubernetes objects do.</summary>
+    /// <summary>JSON or YAML deep in a bundle, where other tools' files lie too.</summary>
     Likely,
 
-    /// <summary>Any fault in it is fatal.</summary>
+    /// <summary>A fault in it is fatal, unless it is seen to hold other kinds only.</summary>
     Certain,
 }

@@ -5,5 +5,8 @@ internal sealed class DumpFormatException(string cause, long? line = null) : Exc
 {
     public bool IsLimit { get; init; }
 
+    /// <summary>The rest of the file is missing, so nobody can say what it held.</summary>
+    public bool IsCutShort { get; init; }
+
     public string DescribeIn(string file) => line is null ? $"{file}: {Message}" : $"{file}, line {line}: {Message}";
 }

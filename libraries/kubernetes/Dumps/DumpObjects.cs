@@ -14,7 +14,7 @@ internal static class DumpObjects
         var objects = new List<(string Kind, JsonElement Item)>();
         foreach (var file in DumpPaths.FilesAt(path))
         {
-            file.Read((_, found) => objects.Add((found.Kind, found.Item)), skip: _ => { });
+            file.Read((_, found) => objects.Add((found.Kind, found.Item)), skip: _ => { }, cutShort: _ => { });
         }
 
         return objects;

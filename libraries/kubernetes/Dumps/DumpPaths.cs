@@ -36,8 +36,34 @@ internal static partial class DumpPaths
     /// <summary>A file's or folder's name without the endings that dumps have. Other dots stay, as in <c>prod.eu</c>.</summary>
     public static string Stem(string path) => Endings().Replace(Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(path))), "");
 
-    /// <summary>Older support bundles hold bare arrays with no kinds, as <c>nodes.json</c> or <c>pods/default.json</c>.</summary>
-    public static string? KindNamedBy(string path) => KindCalled(Path.GetFileName(Path.GetDirectoryName(path)), namespaced: true) ?? KindCalled(Stem(path), namespaced: null);
+    /// <summary>
+    /// Older support bundles hold bare arrays with no kinds, as <c>nodes.json</c> or <c>pods/default.json</c>.
+    /// An OpenShift Insights archive has one such object a file, as <c>node/NAME.json</c> or <c>pod/NAMESPACE/NAME.json</c>.
+    /// </summary>
+    public static string? KindNamedBy(string path)
+    {
+        var folder = Path.GetDirectoryName(path);
+        var (parent, grandparent) = (Path.GetFileName(folder), Path.GetFileName(Path.GetDirectoryName(folder)));
+        return SingularKind(grandparent, namespaced: true)
+            ?? KindCalled(parent, namespaced: true)
+            ?? KindCalled(Stem(path), namespaced: null)
+            ?? SingularKind(parent, namespaced: false)
+            ?? KindCalled(parent, namespaced: false);
+    }
+
+    /// <summary>Whether a plan could be unsafe without the objects of this kind, or of this typed list.</summary>
+    public static bool IsNeeded(string kind) =>
+        ResourceKinds.Find(kind.EndsWith("List", StringComparison.Ordinal) ? kind[..^4] : kind) is { Only: null };
+
+    /// <summary>The path says that the file holds a kind that Restow does not read, whatever kinds its objects refer to.</summary>
+    public static bool NamesOtherKind(string path) =>
+        Path.GetFileName(Path.GetDirectoryName(path)) is var folder && KindCalled(folder, namespaced: null) is null
+        && (OtherKind().IsMatch(Stem(path)) || OtherKind().IsMatch(folder ?? ""));
+
+    public static bool IsNamedJson(string path) => path.EndsWith(".json", StringComparison.OrdinalIgnoreCase);
+
+    private static string? SingularKind(string? name, bool namespaced) =>
+        ResourceKinds.All.FirstOrDefault(kind => kind.Namespaced == namespaced && kind.Kind.Equals(name, StringComparison.OrdinalIgnoreCase))?.Kind;
 
     private static string? KindCalled(string? name, bool? namespaced) => name switch
     {
@@ -62,6 +88,9 @@ internal static partial class DumpPaths
 
     [GeneratedRegex(@"^\.|^logs\.txt$|\.(log|csv|tsv|html?|md)(\.gz)?$|(~|\.bak|\.orig)$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex Ignored();
+
+    [GeneratedRegex("^(events|endpoints|endpointslices|secrets|ingress(es)?|leases|(cluster)?role(s|bindings)|serviceaccounts)$")]
+    private static partial Regex OtherKind();
 
     [GeneratedRegex(@"\.(json|ya?ml)(\.gz)?$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex JsonOrYaml();

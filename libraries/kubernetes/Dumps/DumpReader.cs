@@ -93,7 +93,8 @@ internal sealed class DumpReader
         if (_clusters.Find(cluster => !cluster.HasNodes) is { } empty)
         {
             var where = empty.Files.Count is > 0 and <= 3 ? string.Join(", ", empty.Files.Select(file => file.Name)) : empty.Origin ?? empty.Name;
-            throw new InputException($"{where}: found no nodes. A cluster's dump needs its nodes and pods: kubectl get nodes,pods,deployments,replicasets -A -o json");
+            throw new InputException(string.Join('\n', _warnings.Select(skipped => skipped.Message).Take(3).Prepend(
+                $"{where}: found no nodes. A cluster's dump needs its nodes and pods: kubectl get nodes,pods,deployments,replicasets -A -o json")));
         }
 
         if (_clusters.GroupBy(cluster => cluster.Name).FirstOrDefault(group => group.Count() > 1) is { } clash)
@@ -102,8 +103,8 @@ internal sealed class DumpReader
             throw new InputException($"{origins} would both be the cluster {clash.Key}. Name them with NAME=PATH");
         }
 
-        List<ClusterFacts> clusters = [.. _clusters.Select(cluster => cluster.Merge())];
-        return new(clusters, [.. _warnings, .. clusters.SelectMany(PartialDump.Warnings)], _folders);
+        var checks = _clusters.ConvertAll(cluster => new PartialDump(cluster.Merge(), cluster.Files));
+        return new(checks.ConvertAll(check => check.Marked), [.. checks.SelectMany(check => check.Warnings), .. _warnings], _folders);
     }
 
     /// <summary>A file with nodes and pods is a cluster; the other files together are one more.</summary>

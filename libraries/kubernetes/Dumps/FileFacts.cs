@@ -1,3 +1,4 @@
+using System.Text.Json;
 using Restow.Contracts;
 using Restow.Contracts.Facts;
 using Restow.Kubernetes.Dumps.Formats;
@@ -15,6 +16,12 @@ internal sealed class FileFacts(string name)
     /// <summary>Why this file, or members of this archive, were passed over.</summary>
     public List<string> Skipped { get; } = [];
 
+    /// <summary>Where this file, or members of this archive, end before their time.</summary>
+    public List<string> CutShort { get; } = [];
+
+    /// <summary>How many Ready pods each ReplicaSet, StatefulSet and DaemonSet says that it has, by its fact.</summary>
+    public Dictionary<Fact, int> ReadyPods { get; } = new(ReferenceEqualityComparer.Instance);
+
     public bool HasNodes { get; private set; }
 
     public bool HasPods { get; private set; }
@@ -22,7 +29,7 @@ internal sealed class FileFacts(string name)
     public static FileFacts Read(DumpFile file, FactMapper mapper, CancellationToken cancellation)
     {
         var facts = new FileFacts(file.Name);
-        file.Read(Take, facts.Skipped.Add);
+        file.Read(Take, facts.Skipped.Add, facts.CutShort.Add);
         return facts;
 
         void Take(DumpFile source, DumpObject found)
@@ -39,6 +46,11 @@ internal sealed class FileFacts(string name)
         }
     }
 
+    private static int ReadyCountOf(JsonElement item) =>
+        item.TryGetProperty("status"u8, out var status) && status.ValueKind == JsonValueKind.Object
+        && (status.TryGetProperty("readyReplicas"u8, out var count) || status.TryGetProperty("numberReady"u8, out count))
+        && int.TryParse(count.ToString(), out var ready) ? ready : 0;
+
     private void Add(Fact? fact, DumpObject source)
     {
         if (fact is null)
@@ -54,6 +66,11 @@ internal sealed class FileFacts(string name)
 
         var stated = source.Item.GetProperty("metadata"u8).TryGetProperty("resourceVersion"u8, out var version) ? version.ToString() : null;
         Facts.Add(Facts.Count < DumpLimits.ObjectsInFile ? (fact, long.TryParse(stated, out var number) ? number : 0) : throw DumpLimits.TooManyObjects(source.Line));
+        if (fact.Key.Kind is "ReplicaSet" or "StatefulSet" or "DaemonSet" && ReadyCountOf(source.Item) is > 0 and var ready)
+        {
+            ReadyPods[fact] = ready;
+        }
+
         HasNodes |= fact is NodeFact;
         HasPods |= fact is PodFact;
     }

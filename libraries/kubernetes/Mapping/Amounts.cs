@@ -1,3 +1,4 @@
+using Restow.Contracts.Facts;
 using Restow.Kubernetes.Objects;
 
 namespace Restow.Kubernetes.Mapping;
@@ -25,6 +26,10 @@ internal sealed class Amounts : Dictionary<string, Int128>
     public Amounts OrElse(Amounts other) => Merge(other, (mine, _) => mine);
 
     public IEnumerable<KeyValuePair<string, long>> InUnits() => this.Select(entry => KeyValuePair.Create(entry.Key, Quantity.InUnitsOf(entry.Key, entry.Value)));
+
+    public ContainerSize ToSize(string container) => new(container, UnitsOf(ResourceNames.Cpu), UnitsOf(ResourceNames.Memory));
+
+    private long? UnitsOf(string resource) => TryGetValue(resource, out var amount) ? Quantity.InUnitsOf(resource, amount) : null;
 
     /// <summary>Changes this instance. A resource that only one side has keeps its amount.</summary>
     private Amounts Merge(Amounts other, Func<Int128, Int128, Int128> combine)

@@ -15,12 +15,14 @@ internal sealed class FactMapper
     private readonly MetadataMapper _metadata;
     private readonly SelectorMapper _selectors;
     private readonly ShapeMapper _shapes;
+    private readonly OptionalMapper _optional;
 
     public FactMapper()
     {
         _metadata = new(_shared);
         _selectors = new(_shared);
         _shapes = new(_shared, _selectors);
+        _optional = new(_shared);
     }
 
     /// <returns>Null for a kind that Restow does not read.</returns>
@@ -43,7 +45,13 @@ internal sealed class FactMapper
             var metadata = root["metadata"u8];
             name = metadata["name"u8].NonEmptyText() ?? throw new InputException($"a {kind} has no metadata.name");
             space = metadata["namespace"u8].NonEmptyText();
-            return _metadata.Describe(Body(resource.Kind, name, metadata, root["spec"u8], root["status"u8]), metadata, resource.Namespaced);
+            if (resource.Only is { } only && only != (space, name))
+            {
+                return null;
+            }
+
+            var fact = _optional.Body(resource.Kind, name, root) ?? Body(resource.Kind, name, metadata, root["spec"u8], root["status"u8]);
+            return _metadata.Describe(fact, metadata, resource.Namespaced);
         }
         catch (FieldException fault)
         {
@@ -59,23 +67,23 @@ internal sealed class FactMapper
 
     private Fact Body(string kind, string name, Field metadata, Field spec, Field status) => kind switch
     {
-        "Node" => Node(name, spec, status),
+        "Node" => Node(name, metadata, spec, status),
         "Pod" => Pod(name, metadata, spec, status),
         "Deployment" => Deployment(name, metadata, spec, status),
         "ReplicaSet" => ReplicaSet(name, metadata, spec),
         "StatefulSet" => StatefulSet(name, metadata, spec, status),
         "Namespace" => new NamespaceFact { Name = name },
-        "Service" => new ServiceFact { Name = name, Selector = _shared.TextMap(spec["selector"u8]) },
+        "Service" => Service(name, metadata, spec),
         "PodDisruptionBudget" => Budget(name, spec, status),
         "HorizontalPodAutoscaler" => Autoscaler(name, spec["scaleTargetRef"u8]),
         "ResourceQuota" => Quota(name, spec, status),
         "PersistentVolumeClaim" => Claim(name, spec, status),
-        "PersistentVolume" => Volume(name, spec),
+        "PersistentVolume" => Volume(name, spec, status),
         "CSINode" => CsiNode(name, spec),
         _ => new ControllerFact { Name = name, Kind = kind },
     };
 
-    private NodeFact Node(string name, Field spec, Field status)
+    private NodeFact Node(string name, Field metadata, Field spec, Field status)
     {
         var capacity = status["capacity"u8];
         var allocatable = status["allocatable"u8];
@@ -88,6 +96,9 @@ internal sealed class FactMapper
             Unschedulable = spec["unschedulable"u8].Flag(),
             Taints = _shared.List(spec["taints"u8], taint => new Taint(_shared.Text(taint["key"u8]), _shared.Text(taint["value"u8]), _shared.Text(taint["effect"u8]))),
             ProviderId = spec["providerID"u8].NonEmptyText(),
+            CreatedAt = metadata["creationTimestamp"u8].Time(),
+            Conditions = _shared.Map(Conditions.BesideReady(status)),
+            Finalizers = _shared.Texts(metadata["finalizers"u8]),
         };
     }
 
@@ -100,6 +111,7 @@ internal sealed class FactMapper
         StartedAt = status["startTime"u8].Time(),
         Unschedulable = spec["nodeName"u8].NonEmptyText() is null
             && Conditions.Find(status, "PodScheduled")["reason"u8].Text() == "Unschedulable",
+        NominatedNode = spec["nodeName"u8].NonEmptyText() is null ? _shared.OptionalText(status["nominatedNodeName"u8]) : null,
         GraceEndsAt = metadata["deletionTimestamp"u8].Time(),
         Shape = _shapes.OfPod(name, spec, status),
     };
@@ -143,6 +155,14 @@ internal sealed class FactMapper
     private PodTemplate Template(Field template) =>
         _shared.Share(new PodTemplate(_metadata.Labels(template["metadata"u8]), _metadata.Annotations(template["metadata"u8]), _shapes.OfTemplate(template["spec"u8])));
 
+    private ServiceFact Service(string name, Field metadata, Field spec) => new()
+    {
+        Name = name,
+        Selector = _shared.TextMap(spec["selector"u8]),
+        KeepsTrafficLocal = spec["externalTrafficPolicy"u8].Text() == "Local",
+        BalancesToPods = metadata["annotations"u8].Members().Any(mark => MetadataMapper.SendsTrafficToPods(mark.Key, mark.Value)),
+    };
+
     private BudgetFact Budget(string name, Field spec, Field status) => new()
     {
         Name = name,
@@ -172,10 +192,19 @@ internal sealed class FactMapper
         VolumeName = status["phase"u8].Text() is "Pending" or "Lost" ? null : spec["volumeName"u8].NonEmptyText(),
     };
 
-    private VolumeFact Volume(string name, Field spec)
+    private VolumeFact Volume(string name, Field spec, Field status)
     {
         var type = _shared.Share(VolumeSources.TypeOf(spec));
-        return new() { Name = name, Type = type, Driver = VolumeSources.DriverOf(type, spec), NodeAffinity = _selectors.Nodes(spec["nodeAffinity"u8]["required"u8]) };
+        return new()
+        {
+            Name = name,
+            Type = type,
+            Driver = VolumeSources.DriverOf(type, spec),
+            NodeAffinity = _selectors.Nodes(spec["nodeAffinity"u8]["required"u8]),
+
+            // A Released volume still names the claim that has gone.
+            IsClaimed = status["phase"u8].Text() is var phase && (phase == "Bound" || (spec["claimRef"u8].Exists && phase != "Released")),
+        };
     }
 
     private CsiNodeFact CsiNode(string name, Field spec) => new()

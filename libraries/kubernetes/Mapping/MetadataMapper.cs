@@ -20,13 +20,29 @@ internal sealed class MetadataMapper(SharedValues shared)
 
     public IReadOnlyDictionary<string, string> Annotations(Field metadata) => shared.TextMap(metadata["annotations"u8], IsKept);
 
+    /// <summary>Whether this annotation of a Service makes a cloud load balancer address its pods, and not its nodes.</summary>
+    public static bool SendsTrafficToPods(string annotation, Field value) => annotation switch
+    {
+        "service.beta.kubernetes.io/aws-load-balancer-nlb-target-type" or "alb.ingress.kubernetes.io/target-type" => value.Text() == "ip",
+        "service.beta.kubernetes.io/aws-load-balancer-type" => value.Text() == "nlb-ip",
+        "cloud.google.com/neg-status" => true,
+        _ => false,
+    };
+
     // A list of what may pass, because any other annotation can hold a secret, as last-applied-configuration does.
-    private static bool IsKept(string annotation) => annotation.StartsWith(RestowAnnotations.Prefix, StringComparison.Ordinal) || annotation is
+    public static bool IsKept(string annotation) => annotation.StartsWith(RestowAnnotations.Prefix, StringComparison.Ordinal) || annotation is
         "karpenter.sh/do-not-disrupt"
         or "cluster-autoscaler.kubernetes.io/safe-to-evict"
         or "cluster-autoscaler.kubernetes.io/scale-down-disabled"
         or "descheduler.alpha.kubernetes.io/prefer-no-eviction"
         or "autoscaling.cast.ai/removal-disabled"
+        or "karpenter.sh/do-not-evict"
+        or "karpenter.sh/do-not-consolidate"
+        or "weave.works/kured-reboot-in-progress"
+        or "volume.kubernetes.io/selected-node"
+        or "cluster.x-k8s.io/machine"
+        or "cluster.x-k8s.io/cluster-namespace"
+        or "cluster.x-k8s.io/owner-name"
         or "kubernetes.io/config.mirror"
         or "controller.kubernetes.io/pod-deletion-cost";
 

@@ -16,8 +16,11 @@ internal sealed class SelectorMapper(SharedValues shared)
     }
 
     public IReadOnlyList<NodeSelectorTerm>? Nodes(Field selector) => selector.Exists
-        ? shared.List(selector["nodeSelectorTerms"u8], term => new NodeSelectorTerm(shared.List(term["matchExpressions"u8], Expression), shared.List(term["matchFields"u8], Expression)))
+        ? shared.List(selector["nodeSelectorTerms"u8], NodeTerm)
         : null;
+
+    public NodeSelectorTerm NodeTerm(Field term) =>
+        new(shared.List(term["matchExpressions"u8], Expression), shared.List(term["matchFields"u8], Expression));
 
     public IReadOnlyList<Requirement> QuotaScopes(Field spec)
     {

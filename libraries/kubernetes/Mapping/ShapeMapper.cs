@@ -1,4 +1,5 @@
 using Restow.Contracts.Facts;
+using Restow.Kubernetes.Objects;
 
 namespace Restow.Kubernetes.Mapping;
 
@@ -6,6 +7,8 @@ namespace Restow.Kubernetes.Mapping;
 internal sealed class ShapeMapper(SharedValues shared, SelectorMapper selectors)
 {
     private static ReadOnlySpan<byte> Required => "requiredDuringSchedulingIgnoredDuringExecution"u8;
+
+    private static ReadOnlySpan<byte> Preferred => "preferredDuringSchedulingIgnoredDuringExecution"u8;
 
     public PodShape OfPod(string podName, Field spec, Field status) => shared.Share(Read(spec, status, podName));
 
@@ -29,6 +32,12 @@ internal sealed class ShapeMapper(SharedValues shared, SelectorMapper selectors)
             AntiAffinity = shared.List(apart[Required], Term),
             HasCrossNamespaceAffinity = CrossesNamespaces(together) || CrossesNamespaces(apart),
             Spread = shared.List(spec["topologySpreadConstraints"u8].Items().Where(IsHard).Select(Spread)),
+            Preferences = Preferences(spec),
+            Containers = shared.List(LastingContainers(spec).Select(SizeOf)),
+            ScratchDisk = Scratch(spec, inMemory: false),
+            ScratchMemory = Scratch(spec, inMemory: true),
+            GraceSeconds = spec["terminationGracePeriodSeconds"u8].Number() is not 30 and var grace ? grace : null,
+            HasReadinessGates = spec["readinessGates"u8].Count > 0,
             HostPorts = shared.List(HostPorts(spec)),
             Volumes = shared.List(spec["volumes"u8].Items().Select(volume => Volume(volume, podName)).OfType<PodVolume>()),
             HasResourceClaims = spec["resourceClaims"u8].Count > 0,
@@ -40,6 +49,42 @@ internal sealed class ShapeMapper(SharedValues shared, SelectorMapper selectors)
             RuntimeClassName = shared.OptionalText(spec["runtimeClassName"u8]),
             PriorityClassName = shared.OptionalText(spec["priorityClassName"u8]),
         };
+    }
+
+    private static IEnumerable<Field> LastingContainers(Field spec) =>
+        spec["initContainers"u8].Items().Where(PodResources.IsSidecar).Concat(spec["containers"u8].Items());
+
+    private static long Scratch(Field spec, bool inMemory) => Quantity.InUnitsOf(
+        ResourceNames.Memory,
+        spec["volumes"u8].Items()
+            .Select(volume => volume["emptyDir"u8])
+            .Where(scratch => scratch["medium"u8].Text() == "Memory" == inMemory)
+            .Aggregate(Int128.Zero, (sum, scratch) => sum + (scratch["sizeLimit"u8].Exists ? scratch["sizeLimit"u8].Thousandths() : 0)));
+
+    private ContainerSize SizeOf(Field container)
+    {
+        var resources = container["resources"u8];
+        return Amounts.Of(resources["requests"u8]).OrElse(Amounts.Of(resources["limits"u8])).ToSize(shared.Text(container["name"u8]));
+    }
+
+    private SoftRules? Preferences(Field spec)
+    {
+        var affinity = spec["affinity"u8];
+        if (!affinity.Exists && spec["topologySpreadConstraints"u8].Count == 0)
+        {
+            return null;
+        }
+
+        var rules = new SoftRules
+        {
+            NodeAffinity = shared.List(
+                affinity["nodeAffinity"u8][Preferred],
+                weighted => new WeightedNodeTerm(weighted["weight"u8].Natural() ?? 1, selectors.NodeTerm(weighted["preference"u8]))),
+            Affinity = shared.List(affinity["podAffinity"u8][Preferred], weighted => Term(weighted["podAffinityTerm"u8])),
+            AntiAffinity = shared.List(affinity["podAntiAffinity"u8][Preferred], weighted => Term(weighted["podAffinityTerm"u8])),
+            Spread = shared.List(spec["topologySpreadConstraints"u8].Items().Where(constraint => !IsHard(constraint)).Select(Spread)),
+        };
+        return rules is { NodeAffinity: [], Affinity: [], AntiAffinity: [], Spread: [] } ? null : shared.Share(rules);
     }
 
     private Toleration Toleration(Field toleration) => new(
@@ -60,7 +105,7 @@ internal sealed class ShapeMapper(SharedValues shared, SelectorMapper selectors)
     };
 
     private static bool CrossesNamespaces(Field affinity) => affinity.Exists && affinity[Required].Items()
-        .Concat(affinity["preferredDuringSchedulingIgnoredDuringExecution"u8].Items().Select(weighted => weighted["podAffinityTerm"u8]))
+        .Concat(affinity[Preferred].Items().Select(weighted => weighted["podAffinityTerm"u8]))
         .Any(term => term["namespaces"u8].Count > 0 || term["namespaceSelector"u8].Exists);
 
     private static bool IsHard(Field constraint) => constraint["whenUnsatisfiable"u8].Text() != "ScheduleAnyway";
@@ -79,8 +124,7 @@ internal sealed class ShapeMapper(SharedValues shared, SelectorMapper selectors)
     private IEnumerable<HostPort> HostPorts(Field spec)
     {
         var onHostNetwork = spec["hostNetwork"u8].Flag();
-        var containers = spec["initContainers"u8].Items().Where(PodResources.IsSidecar).Concat(spec["containers"u8].Items());
-        foreach (var port in containers.SelectMany(container => container["ports"u8].Items()))
+        foreach (var port in LastingContainers(spec).SelectMany(container => container["ports"u8].Items()))
         {
             var number = port["hostPort"u8].Natural() is > 0 and var stated ? stated : onHostNetwork ? port["containerPort"u8].Natural() : null;
             if (number > 0)

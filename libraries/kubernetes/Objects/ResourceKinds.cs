@@ -5,6 +5,12 @@ namespace Restow.Kubernetes.Objects;
 /// <param name="ApiVersion">The version to ask a cluster for, such as <c>v1</c> or <c>apps/v1</c>.</param>
 internal sealed record ResourceKind(string Kind, string ApiVersion, string Plural, bool Namespaced)
 {
+    /// <summary>Versions to ask for if the cluster does not serve <see cref="ApiVersion"/>.</summary>
+    public IReadOnlyList<string> OtherVersions { get; init; } = [];
+
+    /// <summary>Set if Restow reads only this one object of the kind.</summary>
+    public (string Namespace, string Name)? Only { get; init; }
+
     /// <summary>
     /// Whether an object that states this API version is of this kind. Operators reuse the names: Longhorn
     /// and OpenShift each have a <c>Node</c>, and Knative has a <c>Service</c>.
@@ -30,6 +36,7 @@ internal static class ResourceKinds
 
     public static ResourceKind Budget { get; } = new("PodDisruptionBudget", "policy/v1", "poddisruptionbudgets", Namespaced: true);
 
+    /// <summary>The kinds that no plan can do without. An agent watches them.</summary>
     public static IReadOnlyList<ResourceKind> All { get; } =
     [
         Node,
@@ -49,9 +56,25 @@ internal static class ResourceKinds
         new("CSINode", "storage.k8s.io/v1", "csinodes", Namespaced: false),
     ];
 
-    private static FrozenDictionary<string, ResourceKind> ByKind { get; } = All.ToFrozenDictionary(kind => kind.Kind, StringComparer.OrdinalIgnoreCase);
+    /// <summary>The kinds that a cluster may lack or withhold. An agent polls them.</summary>
+    public static IReadOnlyList<ResourceKind> Optional { get; } =
+    [
+        new("PodMetrics", "metrics.k8s.io/v1beta1", "pods", Namespaced: true),
+        new("VerticalPodAutoscaler", "autoscaling.k8s.io/v1", "verticalpodautoscalers", Namespaced: true),
+        new("NodePool", "karpenter.sh/v1", "nodepools", Namespaced: false) { OtherVersions = ["karpenter.sh/v1beta1"] },
+        new("ConfigMap", "v1", "configmaps", Namespaced: true) { Only = ("kube-system", "cluster-autoscaler-status") },
+        ClusterApi("MachineDeployment", "machinedeployments"),
+        ClusterApi("MachineSet", "machinesets"),
+        ClusterApi("Machine", "machines"),
+    ];
+
+    private static FrozenDictionary<string, ResourceKind> ByKind { get; } =
+        All.Concat(Optional).ToFrozenDictionary(kind => kind.Kind, StringComparer.OrdinalIgnoreCase);
 
     /// <summary>Null for a kind that Restow does not read.</summary>
     public static ResourceKind? Find(string kind, string? apiVersion = null) =>
         ByKind.GetValueOrDefault(kind) is { } known && known.Covers(apiVersion) ? known : null;
+
+    private static ResourceKind ClusterApi(string kind, string plural) =>
+        new(kind, "cluster.x-k8s.io/v1beta2", plural, Namespaced: true) { OtherVersions = ["cluster.x-k8s.io/v1beta1"] };
 }

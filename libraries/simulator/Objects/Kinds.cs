@@ -14,7 +14,7 @@ internal static class Kinds
     public const string Quota = "ResourceQuota";
     public const string Budget = "PodDisruptionBudget";
 
-    public static IReadOnlyDictionary<string, ResourceKind> Served { get; } = ResourceKinds.All
+    public static IReadOnlyDictionary<string, ResourceKind> Served { get; } = ResourceKinds.All.Concat(ResourceKinds.Optional)
         .Append(new ResourceKind("Lease", "coordination.k8s.io/v1", "leases", Namespaced: true))
         .ToDictionary(kind => kind.Kind);
 

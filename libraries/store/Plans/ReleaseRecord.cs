@@ -22,6 +22,7 @@ internal sealed class ReleaseRecord
 
     public ReleaseState State { get; set; }
 
+    /// <summary>When there was nothing more to follow. For a lingering node, that its Node is deleted while its machine runs.</summary>
     public DateTimeOffset? EndedAt { get; set; }
 
     public NodeRelease ToResource() => new(Cluster, Node, HourlyPrice, State, ReleasedAt, EndedAt);

@@ -4,7 +4,7 @@ using Restow.Tables.Sheets;
 namespace Restow.Tables.Prices;
 
 /// <summary>Prices by region, instance type and, if given, capacity type.</summary>
-internal sealed class InstancePrices(PriceRows<InstancePrices.Key> prices) : PriceTable
+internal sealed class InstancePrices(PriceRows<InstancePrices.Key> prices, IEnumerable<string> regions) : PriceTable
 {
     private const string Wildcard = "*";
 
@@ -14,6 +14,8 @@ internal sealed class InstancePrices(PriceRows<InstancePrices.Key> prices) : Pri
     private static readonly Column Capacity = new("capacity_type", "lifecycle|purchaseoption");
 
     public static IReadOnlyList<Column> RequiredColumns { get; } = [Region, InstanceType, Price];
+
+    protected override IEnumerable<string> Regions => regions;
 
     public static InstancePrices? TryRead(Sheet sheet)
     {
@@ -30,14 +32,20 @@ internal sealed class InstancePrices(PriceRows<InstancePrices.Key> prices) : Pri
             prices.Add(new(Name(row, region, "region"), Name(row, type, "instance type"), CapacityOf(row, capacity)), row);
         }
 
-        return new(prices);
+        return new(prices, [.. rows.Select(row => Name(row, region, "region")).Distinct()]);
     }
 
     /// <summary>The closest row counts. A spot node falls back to an on-demand price, but never the other way round.</summary>
     public override TablePrice? Find(NodeFact node, string cluster)
     {
         var (region, type) = (node.RegionIn(cluster).ToLowerInvariant(), node.InstanceType()?.ToLowerInvariant() ?? Wildcard);
-        (string Region, string Type)[] places = [(region, type), (Wildcard, type), (region, Wildcard), (Wildcard, Wildcard)];
+        return Find(node, [(region, type), (Wildcard, type), (region, Wildcard), (Wildcard, Wildcard)]);
+    }
+
+    protected override TablePrice? FindIn(string region, NodeFact node) => Find(node, [(region, node.InstanceType()!.ToLowerInvariant())]);
+
+    private TablePrice? Find(NodeFact node, (string Region, string Type)[] places)
+    {
         CapacityType[] capacities = [CapacityTypes.Of(node), CapacityType.Any, CapacityType.OnDemand];
         return places.SelectMany(place => capacities.Select(capacity => new Key(place.Region, place.Type, capacity)))
             .Select(key => prices.Find(key) is { } price ? new TablePrice(price, key.Capacity == CapacityType.Spot, prices.Currency) : null)

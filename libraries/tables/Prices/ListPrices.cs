@@ -12,6 +12,9 @@ internal static class ListPrices
         ? null
         : Lists.Value.Select(list => list.Table.Find(node, cluster) is { } price ? (price.Hourly, list.Name) : default((double, string)?)).FirstOrDefault(found => found is not null);
 
+    public static IEnumerable<(string Region, TablePrice Price, string List)> FindElsewhere(NodeFact node) =>
+        Lists.Value.SelectMany(list => list.Table.FindElsewhere(node), (list, found) => (found.Region, found.Price, list.Name));
+
     private static (string Name, PriceTable Table) Load(string resource)
     {
         using var reader = new StreamReader(typeof(ListPrices).Assembly.GetManifestResourceStream(resource)!);

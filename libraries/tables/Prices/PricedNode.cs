@@ -14,6 +14,9 @@ internal sealed record PricedNode(string Cluster, NodeFact Node, NodePrice Price
     /// <summary>The bundled list that gave the price.</summary>
     public string? List { get; private init; }
 
+    /// <summary>The region whose price stands in, since the node's own has none for its type.</summary>
+    public string? BorrowedFrom { get; private init; }
+
     /// <summary>Why the node's price annotation was passed over.</summary>
     public string? AnnotationProblem { get; private init; }
 
@@ -32,7 +35,13 @@ internal sealed record PricedNode(string Cluster, NodeFact Node, NodePrice Price
 
     private static PricedNode Unannotated(NodeFact node, ClusterFacts cluster, PriceTable? userPrices)
     {
-        var isSpot = CapacityTypes.Of(node) == CapacityType.Spot;
+        // Its size is made up, and what its pods cost does not depend on it.
+        if (node.IsVirtual())
+        {
+            return At(0, PriceSource.Estimate);
+        }
+
+        var isSpot = node.IsSpot();
         if (userPrices?.Find(node, cluster.Name) is { } stated)
         {
             return At(stated.Hourly, PriceSource.File) with { IsSpotAtFullPrice = isSpot && !stated.FitsSpot, Currency = stated.Currency };
@@ -48,8 +57,26 @@ internal sealed record PricedNode(string Cluster, NodeFact Node, NodePrice Price
             return At(live, PriceSource.Feed);
         }
 
-        var bundled = ListPrices.Find(node, cluster.Name) is var (listed, list) ? At(listed, PriceSource.List) with { List = list } : At(PriceEstimate.Of(node), PriceSource.Estimate);
-        return bundled with { IsSpotAtFullPrice = isSpot, Currency = "USD" };
+        if (ListPrices.Find(node, cluster.Name) is var (listed, list))
+        {
+            return InDollars(listed, PriceSource.List) with { List = list };
+        }
+
+        // The user's own prices come first, then the nearest region by name, then the lowest price, which promises least.
+        var region = node.RegionIn(cluster.Name);
+        var borrowed = (userPrices?.FindElsewhere(node) ?? [])
+            .Select(found => At(found.Price.Hourly, PriceSource.File) with
+            {
+                BorrowedFrom = found.Region,
+                IsSpotAtFullPrice = isSpot && !found.Price.FitsSpot,
+                Currency = found.Price.Currency,
+            })
+            .Concat(ListPrices.FindElsewhere(node).Select(found =>
+                InDollars(found.Price.Hourly, PriceSource.List) with { BorrowedFrom = found.Region, List = found.List }))
+            .MinBy(priced => (priced.Price.Source, -region.AsSpan().CommonPrefixLength(priced.BorrowedFrom), priced.Price.Hourly));
+        return borrowed ?? InDollars(PriceEstimate.Of(node), PriceSource.Estimate);
+
+        PricedNode InDollars(double hourly, PriceSource source) => At(hourly, source) with { IsSpotAtFullPrice = isSpot, Currency = "USD" };
 
         PricedNode At(double hourly, PriceSource source) => new(cluster.Name, node, new(hourly, source));
 

@@ -131,7 +131,8 @@ internal sealed class ClusterApi(KubernetesClientConfiguration configuration, Ti
                 (List<T> Items, string Version) list = ([], "");
                 await foreach (var page in PagesAsync(path, cancellation))
                 {
-                    list.Version = page.GetProperty("metadata").GetProperty("resourceVersion").GetString()!;
+                    // Metrics cannot be watched, and have no version.
+                    list.Version = page.GetProperty("metadata").TryGetProperty("resourceVersion", out var version) ? version.GetString()! : "";
                     list.Items.AddRange(ItemsOf(page).Select(map));
                 }
 

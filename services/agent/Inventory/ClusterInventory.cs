@@ -1,6 +1,7 @@
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using Restow.Agent.Api;
+using Restow.Contracts.Facts;
 using Restow.Kubernetes.Objects;
 
 namespace Restow.Agent.Inventory;
@@ -15,23 +16,50 @@ internal interface IClusterInventory
     Task RelistAsync();
 }
 
-/// <summary>Watches every kind that Restow reads.</summary>
+/// <summary>Watches every kind that Restow needs, and polls the optional ones.</summary>
 internal sealed class ClusterInventory : BackgroundService, IClusterInventory
 {
     private readonly List<KindWatcher> _watchers;
+    private readonly ClusterApi _api;
+    private readonly TimeSpan _pollInterval;
+    private readonly TimeProvider _time;
+    private volatile bool _hasPolled;
 
     public ClusterInventory(ClusterApi api, AgentSettings settings, TimeProvider time, ILogger log)
     {
+        (_api, _pollInterval, _time) = (api, settings.PollInterval, time);
         Cache = new ClusterCache(time);
         _watchers = [.. ResourceKinds.All.Select(kind => new KindWatcher(kind, api, Cache, settings, time, log))];
     }
 
     public ClusterCache Cache { get; }
 
-    public bool IsCurrent => _watchers.TrueForAll(watcher => watcher.IsCurrent);
+    public bool IsCurrent => _hasPolled && _watchers.TrueForAll(watcher => watcher.IsCurrent);
 
     public Task RelistAsync() => Task.WhenAll(_watchers.Select(watcher => watcher.RelistAsync()));
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken) =>
-        await Task.WhenAll(_watchers.Select(watcher => watcher.RunAsync(stoppingToken))).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await Task.WhenAll(_watchers.Select(watcher => watcher.RunAsync(stoppingToken)).Append(PollAsync(stoppingToken)))
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+
+    private async Task PollAsync(CancellationToken stopping)
+    {
+        while (true)
+        {
+            await Task.WhenAll(ResourceKinds.Optional.Select(kind => PollAsync(kind, stopping))).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            _hasPolled = true;
+            await Task.Delay(_pollInterval, _time, stopping);
+        }
+    }
+
+    private async Task PollAsync(ResourceKind kind, CancellationToken stopping)
+    {
+        var (facts, unread) = await OptionalKinds.ReadAsync(_api, kind, item => Cache.Mapper.Map(kind.Kind, item)!, stopping);
+        if (facts is not null)
+        {
+            Cache.Replace(kind.Kind, facts);
+        }
+
+        Cache.Set(new UnreadKindFact { Name = kind.Kind }.Key, unread);
+    }
 }

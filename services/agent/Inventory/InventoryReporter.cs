@@ -50,6 +50,8 @@ internal sealed class InventoryReporter(IClusterInventory inventory, IMessageSen
         _epoch = epoch;
     }
 
+    private static bool IsRequired(Fact fact) => fact is not OptionalFact;
+
     /// <summary>At least one part, though it may be empty.</summary>
     private static List<List<Fact>> Split(IEnumerable<Fact> facts)
     {
@@ -89,8 +91,10 @@ internal sealed class InventoryReporter(IClusterInventory inventory, IMessageSen
     {
         _number = 0;
         var parts = Split(all.Changed);
-        return parts.Select((facts, index) => new InventoryChunk(settings.Cluster, epoch, index, parts.Count, facts)
+        return parts.Select((facts, index) => new InventoryChunk(settings.Cluster, epoch, index, parts.Count, facts.FindAll(IsRequired))
         {
+            OptionalFacts = [.. facts.OfType<OptionalFact>()],
+            ReleaseMode = JsonNamingPolicy.CamelCase.ConvertName(settings.Release.ToString()),
             Answers = _answers,
             MovesAllowed = settings.AllowMoves,
             TakesBatches = true,
@@ -104,7 +108,12 @@ internal sealed class InventoryReporter(IClusterInventory inventory, IMessageSen
 
         foreach (var facts in Split(changes.Changed).Where(facts => facts.Count > 0))
         {
-            yield return Next() with { Changed = facts, OldestChangeAt = changes.OldestAt };
+            yield return Next() with
+            {
+                Changed = facts.FindAll(IsRequired),
+                OptionalChanged = [.. facts.OfType<OptionalFact>()],
+                OldestChangeAt = changes.OldestAt,
+            };
         }
 
         foreach (var keys in changes.Removed.Chunk(MaxRemovalsInDelta))

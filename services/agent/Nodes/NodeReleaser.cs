@@ -12,6 +12,7 @@ namespace Restow.Agent.Nodes;
 internal sealed class NodeReleaser(Step step, bool isActive)
 {
     private const string Left = "Left cordoned and empty.";
+    private const string Deleted = "The Node was deleted.";
 
     private readonly LiveCluster _cluster = step.Cluster;
     private readonly string _plan = step.Plan.ToString();
@@ -90,8 +91,16 @@ internal sealed class NodeReleaser(Step step, bool isActive)
         return new NodeReport(name, NodeOutcome.Gone);
     }
 
-    private NodeReport Released(KubeObject node, string how) =>
-        new(node.Name, NodeOutcome.Released, how, node.Uid) { Reversible = step.IsInBatch && new Cordons(_cluster, step.Plan).CanTakeBack(node) };
+    private NodeReport Released(KubeObject node, string how)
+    {
+        var leavesMachine = how == Deleted && !_cluster.FactOf<NodeFact>(node).IsKarpenters();
+        var reason = leavesMachine ? $"{how} That does not end its machine, so its saving is not counted as realised." : how;
+        return new(node.Name, NodeOutcome.Released, reason, node.Uid)
+        {
+            Reversible = step.IsInBatch && new Cordons(_cluster, step.Plan).CanTakeBack(node),
+            LeavesMachine = leavesMachine,
+        };
+    }
 
     // In mid-run the next review sees to a pod that is still there. The plan's last step has no review after it.
     private NodeReport? Refusal(string name, Fault obstacle)
@@ -151,7 +160,7 @@ internal sealed class NodeReleaser(Step step, bool isActive)
             switch (_cluster.Settings.Release)
             {
                 case ReleaseMode.Delete:
-                    return node.IsDeleting || await _cluster.Api.DeleteAsync(node, cancellation) ? "The Node was deleted." : null;
+                    return node.IsDeleting || await _cluster.Api.DeleteAsync(node, cancellation) ? Deleted : null;
                 case ReleaseMode.Webhook:
                     var isDelivered = await new ReleaseWebhook(_cluster).CallAsync(step.Plan, node, () => IsStillFreeAsync(node, cancellation), cancellation);
                     return isDelivered ? "The webhook was told." : null;

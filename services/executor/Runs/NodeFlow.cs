@@ -120,7 +120,7 @@ internal sealed class NodeFlow(RunState run, string name, ClusterData cluster)
             case (NodeOutcome.Released or NodeOutcome.Gone, NodeState.Cordoned):
                 _ledger.Set(new NodeProgress(node, NodeState.Released, report.Reason) { Reversible = report.Reversible });
                 _ledger.SetOwnCordon(node, isOwn: false);
-                run.Effects.Released.Add((node, report.Uid));
+                run.Effects.Released.Add((node, report));
                 run.Audit("node.released", node, report.Reason);
                 break;
             case (NodeOutcome.Gone or NodeOutcome.Kept, NodeState.Waiting or NodeState.Cordoned):

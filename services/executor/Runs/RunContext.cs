@@ -1,4 +1,5 @@
 using Restow.Contracts.Api;
+using Restow.Contracts.Messages;
 using Restow.Contracts.Plans;
 using Restow.Store.Audit;
 using Restow.Store.Plans;
@@ -39,7 +40,7 @@ internal sealed class RunEffects(Guid plan)
 
     public List<AuditEntry> AuditEntries { get; } = [];
 
-    public List<(NodeRef Node, string? Uid)> Released { get; } = [];
+    public List<(NodeRef Node, NodeReport Report)> Released { get; } = [];
 
     public List<NodeRef> TakenBack { get; } = [];
 

@@ -2,6 +2,7 @@ using System.Text.Json;
 using Microsoft.EntityFrameworkCore;
 using Restow.Contracts;
 using Restow.Contracts.Api;
+using Restow.Contracts.Messages;
 using Restow.Contracts.Plans;
 using Restow.Executor.Runs;
 using Restow.Store;
@@ -64,7 +65,7 @@ internal sealed class StoredRun
         var db = change.Db;
         effects.AuditEntries.ForEach(change.Audit);
         effects.Messages.ForEach(message => change.Send(message.Queue, message.Message));
-        db.Releases.AddRange(effects.Released.Select(release => ReleaseOf(release.Node, release.Uid, change.Now)));
+        db.Releases.AddRange(effects.Released.Select(release => ReleaseOf(release.Node, release.Report, change.Now)));
         foreach (var (cluster, node) in effects.TakenBack)
         {
             await db.Releases.Where(release => release.PlanId == _plan && release.Cluster == cluster && release.Node == node).ExecuteDeleteAsync(cancellation);
@@ -95,8 +96,17 @@ internal sealed class StoredRun
         return new RunLedger(moves, nodes.Select(row => row.Progress), nodes.Where(row => row.HasOwnCordon).Select(row => row.Progress.Node));
     }
 
-    private ReleaseRecord ReleaseOf(NodeRef node, string? uid, DateTimeOffset now) =>
-        new() { PlanId = _plan, Cluster = node.Cluster, Node = node.Node, NodeUid = uid, HourlyPrice = _prices.GetValueOrDefault(node), ReleasedAt = now };
+    private ReleaseRecord ReleaseOf(NodeRef node, NodeReport report, DateTimeOffset now) => new()
+    {
+        PlanId = _plan,
+        Cluster = node.Cluster,
+        Node = node.Node,
+        NodeUid = report.Uid,
+        HourlyPrice = _prices.GetValueOrDefault(node),
+        ReleasedAt = now,
+        State = report.LeavesMachine ? ReleaseState.Lingering : ReleaseState.Released,
+        EndedAt = report.LeavesMachine ? now : null,
+    };
 
     private void WriteRows(RestowDb db)
     {

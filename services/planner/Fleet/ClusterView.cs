@@ -16,6 +16,7 @@ internal sealed class ClusterView(string name)
     private readonly Queue<Guid> _pastEpochs = [];
     private Dictionary<FactKey, Fact> _facts = [];
     private PriceFeed? _prices;
+    private string? _releaseMode;
     private ClusterFacts? _frozen;
     private Guid _epoch;
     private long _applied;
@@ -38,7 +39,7 @@ internal sealed class ClusterView(string name)
         .OrderBy(fact => fact.Key.Kind, StringComparer.Ordinal)
         .ThenBy(fact => fact.Namespace, StringComparer.Ordinal)
         .ThenBy(fact => fact.Name, StringComparer.Ordinal)])
-    { Feed = _prices };
+    { Feed = _prices, ReleaseMode = _releaseMode };
 
     public Fact? Find(FactKey key) => _facts.GetValueOrDefault(key);
 
@@ -58,7 +59,7 @@ internal sealed class ClusterView(string name)
         chunks[chunk.Index] = chunk;
         if (chunks.Count == chunk.Count)
         {
-            Replace(chunks[0], chunks.Values.SelectMany(part => part.Facts), now);
+            Replace(chunks[0], chunks.Values.SelectMany(part => part.Facts.Concat(part.OptionalFacts)), now);
         }
     }
 
@@ -83,7 +84,7 @@ internal sealed class ClusterView(string name)
         _facts = facts.ToDictionary(fact => fact.Key);
         (_epoch, _applied, _frozen) = (chunk.Epoch, 0, null);
         (CurrentAt, Answers, MovesAllowed, _prices) = (now, chunk.Answers, chunk.MovesAllowed, chunk.Prices);
-        TakesBatches = chunk.TakesBatches;
+        (TakesBatches, _releaseMode) = (chunk.TakesBatches, chunk.ReleaseMode);
         _partial.Remove(_epoch);
         _pastEpochs.Enqueue(_epoch);
         if (_pastEpochs.Count > MaxPastEpochs)
@@ -103,12 +104,12 @@ internal sealed class ClusterView(string name)
                 _facts.Remove(key);
             }
 
-            foreach (var fact in delta.Changed)
+            foreach (var fact in delta.Changed.Concat(delta.OptionalChanged))
             {
                 _facts[fact.Key] = fact;
             }
 
-            _frozen = delta is { Changed: [], Removed: [], Prices: null } ? _frozen : null;
+            _frozen = delta is { Changed: [], OptionalChanged: [], Removed: [], Prices: null } ? _frozen : null;
             (_prices, _applied, CurrentAt) = (delta.Prices ?? _prices, delta.Number, now);
         }
     }

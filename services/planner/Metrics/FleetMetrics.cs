@@ -64,7 +64,7 @@ internal sealed class FleetMetrics : PeriodicWorker
         _stored = await _database.ReadAsync(async db => new Stored(
             await LatestCostAsync(db, stopping),
             await db.RealisedSavingAsync(stopping),
-            await db.Releases.CountAsync(release => release.State == ReleaseState.Lingering, stopping),
+            await db.Releases.CountAsync(release => release.State == ReleaseState.Lingering && release.EndedAt == null, stopping),
             await db.Outbox.CountAsync(row => row.SetAsideBecause == null, stopping),
             await db.Audit.CountAsync(entry => entry.Action == AuditActions.PodMoved, stopping),
             await db.Audit.CountAsync(entry => entry.Action == AuditActions.PodEvicted, stopping),

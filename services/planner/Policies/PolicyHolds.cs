@@ -26,10 +26,10 @@ internal static class PolicyHolds
     public static async Task<FleetFacts> ApplyAsync(RestowDb db, FleetFacts fleet, Policy policy, Guid? ownPlan, CancellationToken cancellation)
     {
         var resting = await MoveHistory.RestingAsync(db, policy.Limits, ownPlan, fleet.Now, cancellation);
-        return fleet with { Clusters = [.. fleet.Clusters.Select(cluster => cluster with { Facts = [.. Held(cluster, policy, resting)] })] };
+        return fleet with { Clusters = [.. fleet.Clusters.Select(cluster => cluster with { Facts = [.. Held(cluster, policy, resting, fleet.Now)] })] };
     }
 
-    private static IEnumerable<Fact> Held(ClusterFacts cluster, Policy policy, Dictionary<WorkloadKey, Rest> resting)
+    private static IEnumerable<Fact> Held(ClusterFacts cluster, Policy policy, Dictionary<WorkloadKey, Rest> resting, DateTimeOffset now)
     {
         var outside = $"is outside the scope of policy {policy.Name}";
         if (!policy.Scope.HasCluster(cluster.Name))
@@ -42,8 +42,11 @@ internal static class PolicyHolds
             ? resting.GetValueOrDefault(new WorkloadKey(cluster.Name, pod.Namespace, workload))
             : null;
 
+        var leastAge = policy.Limits.MinNodeAge is { } age ? PolicyText.Duration(age) : null;
         return cluster.Facts.Select(fact => fact switch
         {
+            NodeFact node when now - node.CreatedAt < leastAge =>
+                Holds.On(node, "NewNode", $"is less than {policy.Limits.MinNodeAge} old, and policy {policy.Name} leaves such nodes alone"),
             PodFact pod when !policy.Scope.HasNamespace(pod.Namespace) => Holds.On(pod, "OutOfScope", outside),
             PodFact pod when RestOf(pod) is { } rest => Holds.On(
                 pod,

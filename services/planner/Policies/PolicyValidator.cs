@@ -45,6 +45,7 @@ internal static partial class PolicyValidator
         Duration("limits.coolDown", limits.CoolDown),
         Duration("limits.failureBackoff", limits.FailureBackoff),
         Rule("limits.failureBackoff", limits.FailureBackoff is null || !(PolicyText.Duration(limits.FailureBackoff) < PolicyText.Duration(limits.CoolDown)), "must be no shorter than the cool-down"),
+        Duration("limits.minNodeAge", limits.MinNodeAge),
         Rule("limits.maxMovesPerDay", limits.MaxMovesPerDay is null or >= 0, "must be 0 or more"),
         Duration("limits.proposalLifetime", limits.ProposalLifetime, allowZero: false),
         Duration("limits.repeatAfter", limits.RepeatAfter),

@@ -24,7 +24,9 @@ internal sealed class ReleaseTracker(Database database, FleetView fleet, Planner
     }
 
     private static IQueryable<ReleaseRecord> Open(RestowDb db) =>
-        db.Releases.Where(release => release.State == ReleaseState.Released || release.State == ReleaseState.Lingering).OrderBy(release => release.Id);
+        db.Releases
+            .Where(release => release.State == ReleaseState.Released || (release.State == ReleaseState.Lingering && release.EndedAt == null))
+            .OrderBy(release => release.Id);
 
     // Reads again inside the transaction, as another replica may have got there first.
     private async Task RecordAsync(Change change, CancellationToken stopping)

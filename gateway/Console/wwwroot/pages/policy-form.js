@@ -85,6 +85,7 @@ const sections = (edit, exists, check) => [
     edit.number('limits.maxMovesPerDay', 'Most moves a day', { placeholder: 'No limit' }),
     edit.text('limits.coolDown', 'Rest after a move', { placeholder: '24h', hint: DURATION }),
     edit.text('limits.failureBackoff', 'Rest after a failed move', { placeholder: 'Three times as long' }),
+    edit.text('limits.minNodeAge', 'Leave a new node alone for', { placeholder: 'No time' }),
     edit.text('limits.proposalLifetime', 'A proposal expires after', { placeholder: '24h' }),
     edit.text('limits.repeatAfter', 'An equal one may come after', { placeholder: '7d' }))),
 

@@ -43,7 +43,8 @@ export function editor(model) {
     number: typed(KINDS.number),
     list: typed(KINDS.list),
     check: (path, label, hint) => field(label, h('input', { type: 'checkbox', name: path, checked: get(path) === true, onchange: ({ target }) => set(path, target.checked) }), hint),
-    choice: (path, label, values) => field(label, h('select', { name: path, onchange: ({ target }) => set(path, target.value) }, values.map(value => h('option', { selected: value === get(path) }, value)))),
+    choice: (path, label, values, hint) => field(label, h('select', { name: path, onchange: ({ target }) => set(path, target.value) },
+      values.map(value => h('option', { selected: value === get(path) }, value))), hint),
   };
 }
 

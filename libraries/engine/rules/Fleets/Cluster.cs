@@ -9,12 +9,13 @@ internal sealed class Cluster
     private readonly Dictionary<(string Namespace, string Name), Deployment> _deployments = [];
     private readonly Dictionary<FactKey, StatefulSet> _statefulSets;
     private readonly Dictionary<string, Topology> _topologies = [];
+    private readonly ILookup<FactKey, VerticalAutoscalerFact> _verticalAutoscalers;
 
     public Cluster(int index, ClusterFacts facts)
     {
         Index = index;
         Facts = facts;
-        foreach (var fact in facts.Facts.Where(fact => fact is not PodFact))
+        foreach (var fact in facts.Facts.Where(fact => fact is not (PodFact or PodUsageFact)))
         {
             _byKey[fact.Key] = fact;
             if (fact is DeploymentFact deployment)
@@ -29,6 +30,9 @@ internal sealed class Cluster
         }
 
         _statefulSets = _byKey.Values.OfType<StatefulSetFact>().ToDictionary(fact => fact.Key, fact => new StatefulSet(fact));
+        Usage = new MemoryUsage(facts);
+        _verticalAutoscalers = facts.Facts.OfType<VerticalAutoscalerFact>()
+            .ToLookup(fact => new FactKey(fact.TargetKind, fact.Namespace, fact.TargetName));
         Budgets = facts.Facts.OfType<BudgetFact>().ToLookup(fact => fact.Namespace);
         Services = facts.Facts.OfType<ServiceFact>().ToLookup(fact => fact.Namespace);
         Autoscalers = facts.Facts.OfType<AutoscalerFact>().Where(fact => fact.TargetKind == "Deployment").ToLookup(fact => (fact.Namespace, fact.TargetName));
@@ -44,6 +48,8 @@ internal sealed class Cluster
 
     /// <summary>The pods that run here, and the replacements that could.</summary>
     public List<PodCopy> Copies { get; } = [];
+
+    public MemoryUsage Usage { get; }
 
     public ILookup<string, BudgetFact> Budgets { get; }
 
@@ -69,6 +75,11 @@ internal sealed class Cluster
 
     public CsiNodeFact? FindCsiNode(string name) => Find("CSINode", "", name) as CsiNodeFact;
 
+    public NodePoolFact? PoolOf(Node node) => Find("NodePool", "", node.Labels.GetValueOrDefault(NodeTraits.KarpenterPool)) as NodePoolFact;
+
+    /// <summary>The sizes that a VerticalPodAutoscaler gives the workload's new pods. Empty if none does.</summary>
+    public IEnumerable<ContainerSize> ImposedSizesOf(Fact workload) => _verticalAutoscalers[workload.Key].SelectMany(fact => fact.Sizes);
+
     public Fact? OwnerOf(Fact fact) => fact.Owner is { } owner ? Find(owner.Kind, fact.Namespace, owner.Name) : null;
 
     public Deployment? DeploymentOf(PodFact pod) => OwnerOf(pod) is ReplicaSetFact replicaSet ? DeploymentOf(replicaSet) : null;
@@ -90,5 +101,5 @@ internal sealed class Cluster
     private Deployment? DeploymentOf(ReplicaSetFact replicaSet) =>
         replicaSet.Owner is { Kind: "Deployment" } owner ? FindDeployment(replicaSet.Namespace, owner.Name) : null;
 
-    private Fact? Find(string kind, string @namespace, string? name) => name is null ? null : _byKey.GetValueOrDefault(new FactKey(kind, @namespace, name));
+    public Fact? Find(string kind, string @namespace, string? name) => name is null ? null : _byKey.GetValueOrDefault(new FactKey(kind, @namespace, name));
 }

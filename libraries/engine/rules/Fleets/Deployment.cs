@@ -15,6 +15,9 @@ internal sealed class Deployment(Cluster cluster, DeploymentFact fact)
     /// <summary>The pods that its ReplicaSets count, bound or not.</summary>
     public List<PodFact> ActivePods { get; } = [];
 
+    /// <summary>Its rollouts start a new pod before they stop an old one.</summary>
+    public bool CanSurge { get; } = fact.Strategy == "RollingUpdate" && fact.MaxSurge is not ("0" or "0%");
+
     /// <summary>How many pods it may have above its replicas. At least one, so that an empty Deployment can take a pod.</summary>
     public int SurgeLimit
     {

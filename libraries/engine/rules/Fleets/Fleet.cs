@@ -9,7 +9,8 @@ internal sealed class Fleet
     private readonly Dictionary<string, Cluster> _clustersByName = [];
 
     /// <param name="runningPlan">The plan whose own cordons do not count against it.</param>
-    public Fleet(FleetFacts facts, Guid? runningPlan = null)
+    /// <param name="byRequests">Sizes pods as the scheduler does, whatever memory they use.</param>
+    public Fleet(FleetFacts facts, Guid? runningPlan = null, bool byRequests = false)
     {
         Now = facts.Now;
         Resources = new ResourceTable(facts);
@@ -30,7 +31,7 @@ internal sealed class Fleet
                 cluster.Add(node);
             }
 
-            AddPods(cluster);
+            AddPods(cluster, byRequests);
         }
     }
 
@@ -67,7 +68,16 @@ internal sealed class Fleet
 
     public Pod? Find(Move move) => Find(move.From)?.Pods.Find(pod => pod.Name == move.Pod && pod.Namespace == move.Namespace);
 
-    private void AddPods(Cluster cluster)
+    /// <summary>A pod that is not bound yet takes room too, if it can only be meant for one node.</summary>
+    private static string? NodeOf(PodFact pod) => pod switch
+    {
+        { NodeName: { } bound } => bound,
+        { Deleting: true } => null,
+        { Owner.Kind: "DaemonSet", Shape.NodeAffinity: [{ Fields: [{ Operator: "In", Values: [var only] }] }, ..] } => only,
+        _ => pod.NominatedNode,
+    };
+
+    private void AddPods(Cluster cluster, bool byRequests)
     {
         var unfinished = cluster.Facts.Facts.OfType<PodFact>().Where(pod => !pod.IsFinished());
         foreach (var fact in unfinished.OrderBy(pod => pod.Namespace, StringComparer.Ordinal).ThenBy(pod => pod.Name, StringComparer.Ordinal))
@@ -78,11 +88,12 @@ internal sealed class Fleet
                 (deployment?.ActivePods ?? statefulSet?.ActivePods)?.Add(fact);
             }
 
-            if (fact.NodeName is not null && cluster.FindNode(fact.NodeName) is { } home)
+            if (NodeOf(fact) is { } name && cluster.FindNode(name) is { } home)
             {
-                var pod = new Pod(Pods.Count, fact, home, deployment, Resources.SizeOf(fact.Shape)) { StatefulSet = statefulSet };
+                var size = byRequests ? Resources.SizeOf(fact.Shape) : Resources.FootprintOf(fact.Shape, cluster.Usage.MemoryOf(fact));
+                var pod = new Pod(Pods.Count, fact, home, deployment, size) { StatefulSet = statefulSet };
                 Pods.Add(pod);
-                home.Pods.Add(pod);
+                home.Add(pod);
                 cluster.Copies.Add(pod.Running);
             }
         }

@@ -17,12 +17,15 @@ internal sealed class Node
         var releasedBy = fact.Annotations.GetValueOrDefault(RestowAnnotations.ReleasedBy);
         IsInOtherPlan = cordonedBy is not null && !IsRunning(cordonedBy);
         IsGivenUp = releasedBy is not null && !IsRunning(releasedBy);
-        IsOpen = TargetState.WhyClosed(fact) is null && cordonedBy is null && releasedBy is null;
+        IsPartlyKnown = cluster.Facts.PartlyKnownNodes.Contains(fact.Name);
+        WhyClosed = TargetState.WhyClosed(fact)
+            ?? (cordonedBy is not null || releasedBy is not null ? "is cordoned" : null)
+            ?? (IsPartlyKnown ? "may hold pods that the dump lacks" : null);
         IsOpenToScheduler = fact.Ready && (!fact.Unschedulable || IsRunning(cordonedBy));
 
         // A plan's own cordons must not change the spread domains that it was made for.
-        var isOwnCordon = IsRunning(cordonedBy) || IsRunning(releasedBy);
-        Taints = [.. fact.Taints.Where(taint => taint.Key != PlanMarks.Reserved && !(isOwnCordon && taint.Key == CordonTaint.Key))];
+        IsInRunningPlan = IsRunning(cordonedBy) || IsRunning(releasedBy);
+        Taints = [.. fact.Taints.Where(taint => taint.Key != PlanMarks.Reserved && !(IsInRunningPlan && taint.Key == CordonTaint.Key))];
 
         bool IsRunning(string? plan) => Guid.TryParse(plan, out var id) && id == runningPlan;
     }
@@ -40,7 +43,16 @@ internal sealed class Node
     public IReadOnlyList<Taint> Taints { get; }
 
     /// <summary>It takes new pods.</summary>
-    public bool IsOpen { get; }
+    public bool IsOpen => WhyClosed is null;
+
+    /// <summary>Words that follow its name.</summary>
+    public string? WhyClosed { get; private set; }
+
+    /// <summary>It may hold pods that a partial dump lacks.</summary>
+    public bool IsPartlyKnown { get; }
+
+    /// <summary>The running plan has cordoned or released it.</summary>
+    public bool IsInRunningPlan { get; }
 
     /// <summary>A plan's own cordons do not count, since they are lifted when it ends early.</summary>
     public bool IsOpenToScheduler { get; }
@@ -60,6 +72,17 @@ internal sealed class Node
     public string? Os => Labels.GetValueOrDefault(WellKnownLabels.Os) ?? Labels.GetValueOrDefault("beta.kubernetes.io/os");
 
     public NodeRef Ref => new(Cluster.Name, Name);
+
+    public void Add(Pod pod)
+    {
+        Pods.Add(pod);
+
+        // It may be the one that gives the node its network or its storage.
+        if (pod.Fact is { Owner.Kind: "DaemonSet", NodeName: not null, Phase: "Pending", Deleting: false })
+        {
+            WhyClosed ??= $"has a DaemonSet pod, {pod}, that has not started";
+        }
+    }
 
     public override string ToString() => Name;
 }

@@ -11,6 +11,9 @@ internal sealed class ResourceTable
     /// <summary>No node counts as larger than this (256 TiB) and no pod as much larger, so that sums stay exact whatever a manifest says.</summary>
     private const long Largest = 1L << 48;
 
+    /// <summary>What the scheduler's scoring also assumes of a container that requests no memory.</summary>
+    private const long AssumedMemory = 200L << 20;
+
     private readonly Dictionary<IReadOnlyDictionary<string, long>, long[]> _vectors = new(ReferenceEqualityComparer.Instance);
 
     public ResourceTable(FleetFacts fleet)
@@ -27,6 +30,21 @@ internal sealed class ResourceTable
     public int Count => Names.Length;
 
     public long[] RoomOf(NodeFact node) => Array.ConvertAll(Names, name => Math.Min(node.Allocatable.GetValueOrDefault(name), Largest));
+
+    /// <summary>The requests, with the memory that the pod is known or assumed to use if that is more.</summary>
+    public long[] FootprintOf(PodShape shape, long? memoryInUse)
+    {
+        var requests = SizeOf(shape);
+        var memory = Math.Min(memoryInUse ?? (requests[Memory] > 0 ? 0 : AssumedMemory), Largest + 1);
+        if (memory <= requests[Memory])
+        {
+            return requests;
+        }
+
+        var footprint = requests.ToArray();
+        footprint[Memory] = memory;
+        return footprint;
+    }
 
     /// <summary>Equal shapes share one array, which must not be changed.</summary>
     public long[] SizeOf(PodShape shape)

@@ -11,13 +11,20 @@ internal static partial class OptOuts
     public const string DoNotDisrupt = "karpenter.sh/do-not-disrupt";
     public const string ScaleDownDisabled = "cluster-autoscaler.kubernetes.io/scale-down-disabled";
 
+    // Before Karpenter 0.32, these two stood for do-not-disrupt on pods and on nodes.
+    private const string DoNotEvict = "karpenter.sh/do-not-evict";
+    private const string DoNotConsolidate = "karpenter.sh/do-not-consolidate";
     private const string SafeToEvict = "cluster-autoscaler.kubernetes.io/safe-to-evict";
     private const string PreferNoEviction = "descheduler.alpha.kubernetes.io/prefer-no-eviction";
     private const string RemovalDisabled = "autoscaling.cast.ai/removal-disabled";
 
     /// <summary>The mark by which the node opts out, or null.</summary>
     public static string? Of(NodeFact node) =>
-        Flag(node.Annotations, RestowAnnotations.Pinned) ?? UnlessShield(node, DoNotDisrupt) ?? UnlessShield(node, ScaleDownDisabled) ?? Removal(node);
+        Flag(node.Annotations, RestowAnnotations.Pinned)
+        ?? UnlessShield(node, DoNotDisrupt)
+        ?? UnlessShield(node, ScaleDownDisabled)
+        ?? Flag(node.Annotations, DoNotConsolidate)
+        ?? Removal(node);
 
     /// <summary>The mark by which the pod, its workload or its namespace opts out, and where it is; or null.</summary>
     public static string? Of(Pod pod, DateTimeOffset now) =>
@@ -58,7 +65,9 @@ internal static partial class OptOuts
         marks.TryGetValue(key, out var value) && value != "false" ? $"{key}={value}" : null;
 
     private static string? Disruption(Fact fact, DateTimeOffset? started, DateTimeOffset now) =>
-        Flag(fact.Annotations, DoNotDisrupt) is { } mark && !((now - started)?.TotalSeconds >= Seconds(fact.Annotations[DoNotDisrupt])) ? mark : null;
+        Flag(fact.Annotations, DoNotDisrupt) is { } mark && !((now - started)?.TotalSeconds >= Seconds(fact.Annotations[DoNotDisrupt]))
+            ? mark
+            : Flag(fact.Annotations, DoNotEvict);
 
     /// <summary>Reads one of Go's durations, such as <c>1h30m</c>.</summary>
     private static double? Seconds(string text) =>

@@ -27,6 +27,11 @@ internal sealed class Pins(Fleet fleet, Workloads workloads, PlanningOptions opt
             return new("Terminating", "is terminating");
         }
 
+        if (pod.Fact.NodeName is null && pod.HoldsNode)
+        {
+            return new("Nominated", $"is Pending, and the scheduler has chosen {pod.Home} for it") { MayPass = true };
+        }
+
         if (pod.Restarts)
         {
             return OfRestart(pod);

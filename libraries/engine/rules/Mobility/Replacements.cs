@@ -5,9 +5,9 @@ using Restow.Rules.Targets;
 namespace Restow.Rules.Mobility;
 
 /// <summary>Works out the pod that would take a movable pod's place, in its own cluster and in others.</summary>
-internal sealed class Replacements(Fleet fleet, Pins pins)
+internal sealed class Replacements(Fleet fleet, Pins pins, Suitabilities suitabilities)
 {
-    private readonly Dictionary<string, NodeFilter> _filters = [];
+    private readonly Dictionary<(string, Suitability), NodeFilter> _filters = [];
 
     public static bool IsPortable(Pod pod) => pod.Annotation(RestowAnnotations.Portable) == "true";
 
@@ -89,30 +89,35 @@ internal sealed class Replacements(Fleet fleet, Pins pins)
             Affinity = Both(template.Shape.Affinity, running.Affinity),
             AntiAffinity = Both(template.Shape.AntiAffinity, running.AntiAffinity),
             Spread = Both(template.Shape.Spread, running.Spread),
+            Preferences = running.Preferences ?? template.Shape.Preferences,
             HostPorts = Both(template.Shape.HostPorts, running.HostPorts),
             Volumes = Both(template.Shape.Volumes, running.Volumes),
         };
-        return Copy(pod, pod.Home.Cluster, template.Labels, [template.Shape, shape]);
+        var sized = VerticalSizing.Apply(shape, running, pod.Home.Cluster.ImposedSizesOf(pod.Controller!));
+        return Copy(pod, pod.Home.Cluster, template.Labels, [template.Shape, sized]);
     }
 
     private PodCopy Abroad(Pod pod, Cluster cluster)
     {
         var own = pod.Deployment!.Current!.Template.Shape;
-        var template = cluster.FindDeployment(pod.Namespace, pod.Workload)!.Current!.Template;
+        var target = cluster.FindDeployment(pod.Namespace, pod.Workload)!;
+        var template = target.Current!.Template;
         var shape = template.Shape with
         {
             Requests = WithSurplus(template.Shape.Requests, pod.Fact.Shape.Requests, own.Requests),
             Limits = WithSurplus(template.Shape.Limits, pod.Fact.Shape.Limits, own.Limits),
         };
-        return Copy(pod, cluster, template.Labels, [shape]);
+        return Copy(pod, cluster, template.Labels, [VerticalSizing.Apply(shape, shape, cluster.ImposedSizesOf(target.Fact))]);
     }
 
     private PodCopy Copy(Pod pod, Cluster cluster, IReadOnlyDictionary<string, string> labels, PodShape[] shapes)
     {
         // Few pods name their operating system, and no image runs on both.
         var filter = FilterOf(cluster, pod.Namespace, shapes, shapes[^1].Os ?? pod.Home.Os);
-        var signature = filter.Signature();
-        return new PodCopy(pod, cluster, labels, shapes[^1], fleet.Resources.SizeOf(shapes[^1]))
+        filter.Suitability = suitabilities.Of(pod, cluster, labels, shapes[^1]);
+        var signature = (filter.Signature(), filter.Suitability);
+        var size = fleet.Resources.FootprintOf(shapes[^1], pod.Home.Cluster.Usage.MemoryOf(pod.Fact));
+        return new PodCopy(pod, cluster, labels, shapes[^1], size)
         {
             Filter = _filters.TryAdd(signature, filter) ? filter : _filters[signature],
         };

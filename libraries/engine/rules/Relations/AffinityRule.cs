@@ -33,7 +33,8 @@ internal sealed class AffinityRule : GroupRule
             foreach (var term in terms)
             {
                 // The scheduler counts only pods that match all terms at once. Those that match this term, or may, are not taken away either.
-                PodCopy[] possible = [.. index.Candidates(term.Selector).Where(copy => !copy.Pod.Fact.Deleting && term.Matches(copy) != false)];
+                PodCopy[] possible = [.. index.Candidates(term.Selector)
+                    .Where(copy => copy.Pod.Fact is { Deleting: false, NodeName: not null } && term.Matches(copy) != false)];
                 var certain = Array.FindAll(possible, copy => MatchesAll(terms, copy));
                 yield return new AffinityRule(cluster, term.TopologyKey, followers, certain);
                 if (possible.Length > certain.Length)

@@ -34,21 +34,27 @@ internal sealed class SpreadRule : GroupRule
     /// <summary>With fewer domains than <c>minDomains</c>, the emptiest counts as zero.</summary>
     public bool LacksDomains => Topology.Count < (_constraint.MinDomains ?? 1);
 
-    public static IEnumerable<Rule> Of(Cluster cluster, LabelIndex index)
+    public string TopologyKey => _constraint.TopologyKey;
+
+    public static IEnumerable<Rule> Of(Cluster cluster, LabelIndex index) => Of(cluster, index, shape => shape.Spread);
+
+    public static IEnumerable<SpreadRule> Of(Cluster cluster, LabelIndex index, Func<PodShape, IReadOnlyList<SpreadConstraint>> constraintsOf)
     {
         Dictionary<string, Topology> topologies = [];
         var groups =
             from copy in cluster.Copies
-            from constraint in copy.Shape.Spread
+            from constraint in constraintsOf(copy.Shape)
             let selector = constraint.Selector.Narrowed(constraint.MatchLabelKeys, "In", copy.Labels)
-            let domains = DomainSignature(copy.Shape, constraint)
+            let domains = DomainSignature(copy.Shape, constraint, constraintsOf(copy.Shape))
             group (copy, constraint, selector) by (copy.Pod.Namespace, Domains: domains, constraint.MaxSkew, constraint.MinDomains, Selector: selector.Signature());
         foreach (var alike in groups)
         {
             var (first, constraint, selector) = alike.First();
             if (!topologies.TryGetValue(alike.Key.Domains, out var topology))
             {
-                topologies[alike.Key.Domains] = topology = new Topology(cluster.Nodes, node => Includes(first.Shape, constraint, node) ? node.Labels[constraint.TopologyKey] : null);
+                topologies[alike.Key.Domains] = topology = new Topology(
+                    cluster.Nodes,
+                    node => Includes(first.Shape, constraint, constraintsOf(first.Shape), node) ? node.Labels[constraint.TopologyKey] : null);
             }
 
             // Here, unlike elsewhere in Kubernetes, an empty selector counts no pod.
@@ -134,11 +140,11 @@ internal sealed class SpreadRule : GroupRule
         return counts.Count == 0 ? 0 : counts.Max() - (LacksDomains || counts.Count < Topology.Count ? 0 : counts.Min());
     }
 
-    private static bool Includes(PodShape shape, SpreadConstraint constraint, Node node) =>
-        shape.Spread.All(each => node.Labels.ContainsKey(each.TopologyKey))
+    private static bool Includes(PodShape shape, SpreadConstraint constraint, IReadOnlyList<SpreadConstraint> all, Node node) =>
+        all.All(each => node.Labels.ContainsKey(each.TopologyKey))
         && (constraint.IgnoresNodeAffinity || NodeFilter.Selects(shape, node))
         && (!constraint.HonorsTaints || node.Taints.All(taint => NodeFilter.Tolerates(shape, taint)));
 
-    private static string DomainSignature(PodShape shape, SpreadConstraint constraint) =>
-        $"{constraint.TopologyKey} {constraint.IgnoresNodeAffinity} {constraint.HonorsTaints} {string.Join(',', shape.Spread.Select(each => each.TopologyKey).Distinct())} {NodeFilter.Signature(shape)}";
+    private static string DomainSignature(PodShape shape, SpreadConstraint constraint, IReadOnlyList<SpreadConstraint> all) =>
+        $"{constraint.TopologyKey} {constraint.IgnoresNodeAffinity} {constraint.HonorsTaints} {string.Join(',', all.Select(each => each.TopologyKey).Distinct())} {NodeFilter.Signature(shape)}";
 }

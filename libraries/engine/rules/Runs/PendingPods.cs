@@ -19,7 +19,7 @@ internal sealed class PendingPods
 
     private PendingPods(ClusterFacts uncordoned, HashSet<FactKey> pending, DateTimeOffset now)
     {
-        var fleet = new Fleet(new FleetFacts([uncordoned], now));
+        var fleet = new Fleet(new FleetFacts([uncordoned], now), byRequests: true);
         _timeline = new Timeline(fleet);
         _pending = [.. fleet.Pods.Where(pod => pending.Contains(pod.Fact.Key)).Select(pod => PlacementCheck.AsArrival(pod, _timeline, restarts: true))];
         _pending.ForEach(arrival => _timeline.Stay(arrival.Pod));

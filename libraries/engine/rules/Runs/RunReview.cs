@@ -44,7 +44,7 @@ internal sealed class RunReview
 
         // A run with no repair gives up at the first obstacle, but only on a view that its own moves do not blur.
         var isFinal = _terms.Repairs || IsAtRest;
-        var book = BookOf(_projection.Eventual(_remainder.Release), isPatient: _terms.Repairs || !IsAtRest);
+        var book = BookOf(_projection.Eventual(_remainder.Release), _terms.Options, isPatient: _terms.Repairs || !IsAtRest);
         var ids = _remainder.Unstarted.ToList();
         if (_terms.Repairs)
         {
@@ -64,11 +64,16 @@ internal sealed class RunReview
         return holding[true].Any() ? Pick(book, verified, holding[true].ToDictionary(id => book.Fleet.Find(_remainder.Moves[id].Move)!)) : [];
     }
 
-    private RuleBook BookOf(FleetFacts facts, bool isPatient)
+    private RuleBook BookOf(FleetFacts facts, PlanningOptions options, bool isPatient)
     {
-        var book = new RuleBook(facts, _terms.Options, _terms.PlanId, isPatient);
+        var book = new RuleBook(facts, options, _terms.PlanId, isPatient);
         var made = _remainder.Moves.Where(move => move.Move.Kind == MoveKind.Surge && (move.IsInFlight || move.State == MoveState.Moved));
         book.Fleet.NoteOrigins(made.Select(move => (move.Move, move.Replacement!)));
+        if (options.Preferences == PreferenceMode.Keep)
+        {
+            book.Preferences.AllowStateBeforeRun(book.Fleet.Origins!);
+        }
+
         return book;
     }
 
@@ -118,12 +123,19 @@ internal sealed class RunReview
             review.GiveUpNeedlessMoves();
         }
 
+        if (IsAtRest)
+        {
+            review.KeepSpareRoom();
+        }
+
         return review;
     }
 
     private List<CohortOrder> Pick(RuleBook book, LiveReview verified, Dictionary<Pod, int> ids)
     {
-        var check = new CohortCheck(book, verified.Timeline, BookOf(_projection.Present(), isPatient: false));
+        // Preferences bind the outcome, and not each step towards it.
+        var present = BookOf(_projection.Present(), _terms.Options with { Preferences = PreferenceMode.Ignore }, isPatient: false);
+        var check = new CohortCheck(book, verified.Timeline, present);
         var traffic = new Traffic(book, verified.Timeline, _projection.InFlight, _terms);
 
         // No pod leaves a node that may not be emptied after all.

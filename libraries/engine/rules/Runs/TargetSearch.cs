@@ -44,7 +44,10 @@ internal sealed class TargetSearch
     private IEnumerable<Node> Allowed(Errand errand) => errand.Cluster.Nodes
         .Where(node => node.IsOpen && node != errand.Pod.Home && !_release.Contains(node.Ref) && !errand.Refused.Contains(node.Name));
 
-    /// <summary>Its own zone first, which ties the move to no other. Then the fullest node, which leaves the largest gaps for the rest.</summary>
+    /// <summary>
+    /// Those that break no preference first. Then its own zone, which ties the move to no other. Then the fullest node,
+    /// which leaves the largest gaps for the rest.
+    /// </summary>
     private IEnumerable<Node> Candidates(Errand errand)
     {
         var (size, zone) = (SizeIn(errand.Pod, errand.Cluster), SiblingTargets.ZoneOf(errand.Pod.Home));
@@ -52,7 +55,8 @@ internal sealed class TargetSearch
 
         return Allowed(errand)
             .Where(node => Fits(size, node, freed: null))
-            .OrderBy(node => SiblingTargets.ZoneOf(node) != zone)
+            .OrderBy(node => _book.Options.Preferences == PreferenceMode.Weigh ? _book.Preferences.ChangeBy(_timeline, errand.Pod, node) : 0)
+            .ThenBy(node => SiblingTargets.ZoneOf(node) != zone)
             .ThenBy(node => ShareLeft(node, ResourceTable.Cpu) + ShareLeft(node, ResourceTable.Memory));
     }
 

@@ -19,6 +19,9 @@ internal sealed class NodeFilter(Cluster cluster, IReadOnlyList<PodShape> shapes
 
     public Cluster Cluster => cluster;
 
+    /// <summary>Null where only the scheduler's rules count.</summary>
+    public Suitability? Suitability { get; set; }
+
     private IEnumerable<string> Drivers =>
         volumes.Where(volume => volume.Type == "csi").Select(volume => volume.Driver).Concat(shapes[^1].Volumes.Select(volume => volume.Driver)).OfType<string>();
 
@@ -37,8 +40,14 @@ internal sealed class NodeFilter(Cluster cluster, IReadOnlyList<PodShape> shapes
     public string Signature() =>
         $"{cluster.Index} {os} {string.Join('&', shapes.Select(Signature))} {string.Join(',', volumes.Select(volume => volume.Name))} {string.Join(',', Drivers)}";
 
+    /// <summary>Equal for filters of one cluster that agree on <see cref="MayBeChosen"/>. Many volumes share one zone.</summary>
+    public string SchedulerSignature() => string.Join(' ', volumes
+        .Select(volume => volume.NodeAffinity.Signature() + string.Join(',', VolumeZoneLabels.Select(zone => volume.Labels.GetValueOrDefault(zone.Label))))
+        .Prepend(Signature(shapes[^1])));
+
     /// <summary>Why the node will not do, as words that follow the node's name; null if it will.</summary>
-    public Fault? Refusal(Node node) => StateRefusal(node) ?? LabelRefusal(node) ?? TaintRefusal(node) ?? VolumeRefusal(node);
+    public Fault? Refusal(Node node) =>
+        StateRefusal(node) ?? LabelRefusal(node) ?? TaintRefusal(node) ?? VolumeRefusal(node) ?? Suitability?.Refusal(node);
 
     /// <summary>Whether the scheduler could ever choose the node. It is less careful than <see cref="Refusal"/>.</summary>
     public bool MayBeChosen(Node node) =>
@@ -47,9 +56,9 @@ internal sealed class NodeFilter(Cluster cluster, IReadOnlyList<PodShape> shapes
     private static bool Reaches(Node node, VolumeFact volume) => volume.NodeAffinity.Admit(node.Fact) && IsInZoneOf(volume, node);
 
     private static Fault? StateRefusal(Node node) =>
-        node.IsOpen ? null : new("TargetClosed", TargetState.WhyClosed(node.Fact) ?? "is cordoned");
+        node.WhyClosed is { } reason ? new("TargetClosed", reason) : null;
 
-    private static bool Covers(Toleration toleration, Taint taint) =>
+    public static bool Covers(Toleration toleration, Taint taint) =>
         (toleration.Effect == "" || toleration.Effect == taint.Effect)
         && (toleration.Key == "" || toleration.Key == taint.Key)
         && (toleration.Operator == "Exists" || (toleration.Operator is "" or "Equal" && toleration.Value == taint.Value));

@@ -35,6 +35,11 @@ internal sealed class Cover
 
         // Each pod of a released node is a move, so all others must be on nodes that are kept.
         AddRow(node => problem.MovableOn(node).Length, (Int128)problem.Movable.Length - problem.MaxMoves);
+        foreach (var limit in problem.Book.ReleaseLimits)
+        {
+            var members = limit.Nodes.Intersect(Candidates).ToHashSet();
+            AddRow(node => members.Contains(node) ? 1 : 0, members.Count - limit.Most);
+        }
     }
 
     /// <summary>The nodes that a plan may or may not keep.</summary>

@@ -13,6 +13,7 @@ internal sealed class PlanModel
     private readonly CpModel _model;
     private readonly Dictionary<Node, BoolVar> _kept;
     private readonly PodCopy[] _copies;
+    private readonly List<(double Price, LinearExpr Count)> _parts;
     private (LinearExpr Steps, long Step, long Base) _objective = (LinearExpr.Constant(0), 1, 0);
 
     private PlanModel(Problem problem, Placements placements)
@@ -36,9 +37,14 @@ internal sealed class PlanModel
         {
             encoder.Add(rule);
         }
+
+        _parts = [.. problem.Terms.SelectMany(term => term.LinearForm(this))];
     }
 
     public Placements Placements { get; }
+
+    /// <summary>For each node that a plan may release, whether it stays.</summary>
+    public IReadOnlyDictionary<Node, BoolVar> Kept => _kept;
 
     /// <summary>Null if the model is too large, or the budget ends first.</summary>
     public static PlanModel? TryBuild(Problem problem, Dictionary<Pod, Node[]> targets, int slots, bool isOpenEnded, Budget budget)
@@ -53,7 +59,7 @@ internal sealed class PlanModel
         }
     }
 
-    /// <summary>Minimises the cost of nodes and moves, in units of money, between a known floor and the plan to beat.</summary>
+    /// <summary>Minimises the objective less its slots, in units of money, between a known floor and the plan to beat.</summary>
     /// <param name="mostMovesOnTie">How few moves a plan at the ceiling needs to be better all the same.</param>
     public void Minimize(Money money, Cover cover, long floor, long ceiling, int mostMovesOnTie)
     {
@@ -63,12 +69,11 @@ internal sealed class PlanModel
         }
 
         // In steps of the greatest common divisor, any gap below one step is closed.
-        var (alpha, prices) = (money.Units(_problem.Alpha), _kept.Keys.Select(node => money.Units(_problem.PriceOf(node))).ToList());
-        var extraForRestart = _problem.HasRestarts ? money.UnitsOfRestart(_problem.Alpha) - alpha : 0;
-        var step = Math.Max(1, (long)prices.Append(extraForRestart).Aggregate(new BigInteger(alpha), (divisor, price) => BigInteger.GreatestCommonDivisor(divisor, price)));
+        var prices = _parts.ConvertAll(part => money.Units(part.Price));
+        var step = Math.Max(1, (long)prices.Aggregate(BigInteger.Zero, (divisor, price) => BigInteger.GreatestCommonDivisor(divisor, price)));
         var held = _problem.Billed.Where(_problem.IsHeld).Sum(node => money.Units(_problem.PriceOf(node)));
         var moves = Placements.MovesBy(Placements.Last);
-        _objective = (LinearExpr.WeightedSum(_kept.Values, prices.Select(price => price / step)) + (moves * (alpha / step)) + (Placements.Restarts * (extraForRestart / step)), step, held);
+        _objective = (LinearExpr.WeightedSum(_parts.Select(part => part.Count), prices.Select(price => price / step)), step, held);
 
         var isTie = _model.NewBoolVar("");
         _model.Add(_objective.Steps >= (floor - held) / step);

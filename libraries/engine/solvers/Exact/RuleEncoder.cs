@@ -39,6 +39,9 @@ internal sealed class RuleEncoder(Placements placements, Timeline today)
             case DepartureBudgetRule budget:
                 AddDepartures(budget);
                 break;
+            case KeptPreferenceRule kept:
+                _model.Add(new PreferenceEncoder(placements).HarmOf(kept.Preference) == 0);
+                break;
             case SameRegionRule:
                 // It concerns one pod, so the targets that break it are not in the model.
                 break;
@@ -50,7 +53,18 @@ internal sealed class RuleEncoder(Placements placements, Timeline today)
         }
     }
 
-    private static ILookup<int, ILiteral> ByDomain(Topology topology, IEnumerable<(Node Node, ILiteral IsThere)> places) =>
+    public static LinearExpr SkewAfter(Placements placements, SpreadRule rule, int slot)
+    {
+        var model = placements.Model;
+        var places = ByDomain(rule.Topology, rule.Counted.SelectMany(copy => placements.After(copy, slot)));
+        var counts = Enumerable.Range(0, rule.Topology.Count).Select(domain => Sum(places[domain])).DefaultIfEmpty(LinearExpr.Constant(0)).ToList();
+        var (most, least) = (model.NewIntVar(0, rule.Counted.Length, ""), model.NewIntVar(0, rule.Counted.Length, ""));
+        model.AddMaxEquality(most, counts);
+        model.AddMinEquality(least, rule.LacksDomains ? [LinearExpr.Constant(0)] : counts);
+        return most - least;
+    }
+
+    public static ILookup<int, ILiteral> ByDomain(Topology topology, IEnumerable<(Node Node, ILiteral IsThere)> places) =>
         places.ToLookup(place => topology[place.Node.Index], place => place.IsThere);
 
     private void AddLatency(LatencyRule rule)
@@ -100,15 +114,10 @@ internal sealed class RuleEncoder(Placements placements, Timeline today)
         var before = LinearExpr.Constant(rule.SkewAfter(today, 0));
         foreach (var slot in placements.Slots)
         {
-            var places = ByDomain(rule.Topology, rule.Counted.SelectMany(copy => placements.After(copy, slot)));
-            var counts = Enumerable.Range(0, rule.Topology.Count).Select(domain => Sum(places[domain])).DefaultIfEmpty(LinearExpr.Constant(0)).ToList();
-            var (most, least) = (_model.NewIntVar(0, rule.Counted.Length, ""), _model.NewIntVar(0, rule.Counted.Length, ""));
-            _model.AddMaxEquality(most, counts);
-            _model.AddMinEquality(least, rule.LacksDomains ? [LinearExpr.Constant(0)] : counts);
-
+            var skew = SkewAfter(placements, rule, slot);
             var (isWithin, isNoWorse) = (_model.NewBoolVar(""), _model.NewBoolVar(""));
-            _model.Add(most - least <= rule.MaxSkew).OnlyEnforceIf(isWithin);
-            _model.Add(most - least <= before).OnlyEnforceIf(isNoWorse);
+            _model.Add(skew <= rule.MaxSkew).OnlyEnforceIf(isWithin);
+            _model.Add(skew <= before).OnlyEnforceIf(isNoWorse);
             foreach (var carrier in rule.Carriers)
             {
                 foreach (var (node, isThere) in placements.After(carrier, slot))
@@ -120,7 +129,7 @@ internal sealed class RuleEncoder(Placements placements, Timeline today)
                 }
             }
 
-            before = most - least;
+            before = skew;
         }
     }
 

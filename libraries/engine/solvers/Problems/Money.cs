@@ -9,13 +9,13 @@ internal sealed class Money
 
     private readonly Problem _problem;
     private readonly double _scale;
-    private readonly int _terms;
+    private readonly long _terms;
 
     public Money(Problem problem)
     {
         _problem = problem;
-        _terms = problem.Billed.Length + (2 * problem.Movable.Length);
-        var total = problem.Billed.Sum(problem.PriceOf) + (problem.Alpha * (_terms + 1 + (problem.RestartWeight * problem.Movable.Count(pod => pod.Restarts))));
+        _terms = problem.Terms.Sum(term => term.Largest.Count);
+        var total = problem.Terms.Sum(term => term.Largest.Total);
         _scale = Math.Pow(10, Math.Min(12, Math.Floor(Math.Log10(LargestTotal / total))));
     }
 
@@ -26,13 +26,10 @@ internal sealed class Money
     public long Units(double hourly) => (long)Math.Floor(hourly * _scale * (1 + 1e-15));
 
     /// <summary>The objective.</summary>
-    public long Units(Solution solution) =>
-        solution.Kept.Sum(node => Units(_problem.PriceOf(node))) + UnitsOfMoving(solution.Timeline.Movers, _problem.Alpha) + (Units(_problem.Alpha) * solution.SurgeSlots);
+    public long Units(Solution solution) => _problem.Terms.SelectMany(term => term.Parts(solution)).Sum(part => Units(part.Price) * part.Count);
 
     /// <summary>With the slot of each restart.</summary>
-    public long UnitsOfMoving(IEnumerable<Pod> pods, double alpha) => pods.Sum(pod => pod.Restarts ? UnitsOfRestart(alpha) : Units(alpha));
-
-    public long UnitsOfRestart(double alpha) => Units(alpha * (_problem.RestartWeight + 1));
+    public long UnitsOfMoving(IEnumerable<Pod> pods, double alpha) => pods.Sum(pod => Units(alpha * _problem.Disruption.WeightOf([pod])));
 
     public double Hourly(double units) => units / _scale;
 }

@@ -1,10 +1,10 @@
 using Restow.Contracts;
 using Restow.Contracts.Facts;
-using Restow.Contracts.Plans;
 using Restow.Rules;
 using Restow.Rules.Fleets;
 using Restow.Rules.Relations;
 using Restow.Rules.Targets;
+using Restow.Solvers.Objectives;
 
 namespace Restow.Solvers.Problems;
 
@@ -27,7 +27,9 @@ internal sealed class Problem
         Fleet = book.Fleet;
         _prices = [.. Fleet.Nodes.Select(PriceFactOf)];
         Billed = [.. Fleet.Nodes.Where(node => !node.IsGivenUp && !node.Cluster.Facts.IsSilent)];
-        Alpha = book.Options.DisruptionCost ?? DefaultDisruptionShare * Billed.Select(PriceOf).DefaultIfEmpty().Average();
+        var meanPrice = Billed.Where(node => !IsOffTheBill(node) && !node.Fact.IsVirtual()).Select(PriceOf).DefaultIfEmpty().Average();
+        Disruption = new DisruptionTerm(this, book.Options.DisruptionCost ?? DefaultDisruptionShare * meanPrice);
+        Preferences = new PreferenceTerm(this, meanPrice);
         _freeToday = [.. Fleet.Nodes.Select(node => Free(node, node.Pods))];
         _freeOfMovable = [.. Fleet.Nodes.Select(node => Free(node, node.Pods.Where(pod => !pod.CanMove)))];
         _reaches = FindReaches();
@@ -41,7 +43,7 @@ internal sealed class Problem
         _freeOfMovable = [.. Fleet.Nodes.Select(node => Free(node, node.Pods.Except(MovableOn(node))))];
         _held = [.. Fleet.Nodes.Select(node => book.HoldOn(node) is not null || node.Pods.Count(pod => pod.HoldsNode) > Math.Min(MovableOn(node).Length, MaxMoves))];
         HasRestarts = Array.Exists(Movable, pod => pod.Restarts);
-        _disruptions = Array.ConvertAll(_movableOn, DisruptionOf);
+        _disruptions = Array.ConvertAll(_movableOn, Disruption.WeightOf);
         Scarce = ScarceResources.Of(this);
     }
 
@@ -50,16 +52,20 @@ internal sealed class Problem
     public Fleet Fleet { get; }
 
     /// <summary>What a move or a slot costs.</summary>
-    public double Alpha { get; private set; }
+    public double Alpha => Disruption.Alpha;
+
+    public DisruptionTerm Disruption { get; private set; }
+
+    public PreferenceTerm Preferences { get; }
+
+    /// <summary>A plan minimises their sum.</summary>
+    public Term[] Terms => [new BillTerm(this), Disruption, Preferences];
 
     public int MaxMoves => Book.Options.MaxMoves ?? int.MaxValue;
 
     public int MaxSlots => Book.Options.MaxSlots ?? int.MaxValue;
 
     public int MaxRestarts => Book.Options.MaxRestarts ?? int.MaxValue;
-
-    /// <summary>How many moves a restart counts as. Its slot comes on top.</summary>
-    public double RestartWeight => Book.Options.RestartWeight ?? PlanningOptions.DefaultRestartWeight;
 
     /// <summary>Some movable pod would restart.</summary>
     public bool HasRestarts { get; }
@@ -76,7 +82,7 @@ internal sealed class Problem
     public Problem WithAlpha(double alpha)
     {
         var copy = (Problem)MemberwiseClone();
-        copy.Alpha = alpha;
+        copy.Disruption = new DisruptionTerm(copy, alpha);
         return copy;
     }
 
@@ -88,10 +94,7 @@ internal sealed class Problem
 
     public Pod[] MovableOn(Node node) => _movableOn[node.Index];
 
-    /// <summary>How many times α it costs to move these pods, the slots of surges aside.</summary>
-    public double DisruptionOf(IEnumerable<Pod> pods) => pods.Sum(pod => pod.Restarts ? RestartWeight + 1 : 1);
-
-    /// <summary>The same, for the node's movable pods.</summary>
+    /// <summary>How many times α it costs to move the node's movable pods, the slots of surges aside.</summary>
     public double DisruptionOf(Node node) => _disruptions[node.Index];
 
     /// <summary>No plan can release the node.</summary>
@@ -138,14 +141,18 @@ internal sealed class Problem
         LandingRule.WithinBound => !breach.Other!.CanMove,
         DepartureBudgetRule => true,
 
-        // A replacement is never smaller than its pod, so only a move to another cluster frees quota.
-        QuotaRule => Array.TrueForAll(rule.Pods, member => member.Replacements.Length == 1),
+        // Only a move to another cluster frees quota, or a replacement that a VerticalPodAutoscaler makes smaller.
+        QuotaRule => Array.TrueForAll(rule.Pods, member => member.Replacements is [var only]
+            && member.Fact.Shape.Requests.All(request => only.Shape.Requests.GetValueOrDefault(request.Key) >= request.Value)),
         _ => false,
     };
 
+    /// <summary>It costs nothing from now on, whatever the plan does.</summary>
+    private static bool IsOffTheBill(Node node) => TargetState.IsBeingRemoved(node.Fact) || node.Fact.IsVirtualKubelet();
+
     private static NodePrice PriceFactOf(Node node) =>
         node.Cluster.Facts.Prices.GetValueOrDefault(node.Name) is { Hourly: >= 0 and <= 1e9 } price
-            ? price
+            ? price with { Hourly = IsOffTheBill(node) ? 0 : price.Hourly }
             : throw new InputException($"Node {node} in {node.Cluster.Name} has no hourly price from 0 to 1e9.");
 
     private long[] Free(Node node, IEnumerable<Pod> pods)

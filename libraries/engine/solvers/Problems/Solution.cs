@@ -3,11 +3,12 @@ using Restow.Rules.Fleets;
 
 namespace Restow.Solvers.Problems;
 
-/// <summary>A timeline and what it comes to. Every node that it leaves empty is released.</summary>
+/// <summary>A timeline and what it comes to. Every node that it leaves empty is released, unless its group needs it or it is spare.</summary>
 internal sealed class Solution
 {
     /// <param name="timeline">Copied, so the caller may go on changing it.</param>
-    public Solution(Problem problem, Timeline timeline)
+    /// <param name="isSpare">Says which nodes stay even if they are empty.</param>
+    public Solution(Problem problem, Timeline timeline, Func<Node, bool>? isSpare = null)
     {
         Timeline = new Timeline(timeline);
         var inUse = new bool[problem.Fleet.Nodes.Count];
@@ -24,10 +25,20 @@ internal sealed class Solution
         }
 
         Slots = slots.Count;
-        Kept = Array.FindAll(problem.Billed, node => inUse[node.Index] || problem.IsHeld(node));
+        bool Stays(Node node) => inUse[node.Index] || problem.IsHeld(node) || isSpare?.Invoke(node) == true;
+        foreach (var limit in problem.Book.ReleaseLimits)
+        {
+            // No pod restarts for a node that stays.
+            var empty = limit.Nodes.Where(node => !Stays(node))
+                .OrderByDescending(node => node.Pods.Exists(pod => pod.Restarts && timeline.Moves(pod)))
+                .ThenByDescending(problem.PriceOf);
+            empty.Skip(limit.Most).ToList().ForEach(node => inUse[node.Index] = true);
+        }
+
+        Kept = Array.FindAll(problem.Billed, Stays);
         Released = [.. problem.Billed.Except(Kept)];
         Cost = Kept.Sum(problem.PriceOf);
-        Objective = Cost + (problem.Alpha * (Moves + Slots + ((problem.RestartWeight - 1) * Restarts)));
+        Objective = problem.Terms.Sum(term => term.Total(this));
     }
 
     public Timeline Timeline { get; }
@@ -53,6 +64,9 @@ internal sealed class Solution
     public static double Tolerance(double objective) => 1e-10 * objective;
 
     public static Solution WithoutMoves(Problem problem) => new(problem, new Timeline(problem.Fleet));
+
+    /// <summary>It releases nothing either, so it keeps every margin.</summary>
+    public static Solution Unchanged(Problem problem) => new(problem, new Timeline(problem.Fleet), isSpare: _ => true);
 
     /// <summary>Ties go to fewer moves, then to fewer slots.</summary>
     public bool IsBetterThan(Solution other) =>

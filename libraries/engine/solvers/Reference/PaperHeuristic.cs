@@ -58,6 +58,11 @@ internal sealed class PaperHeuristic : ISolver
 
             // A pod moves once, so a node that took one in an earlier slot can no longer be emptied.
             var taken = _slot.Timeline.Movers.Select(_slot.Timeline.TargetOf).ToHashSet();
+
+            // Nor has it groups with a minimum size. Their cheapest nodes are the ones to stay.
+            taken.UnionWith(_problem.Book.ReleaseLimits.SelectMany(limit => limit.Nodes.Except(_order)
+                .Concat(Enumerable.Reverse(_order).Intersect(limit.Nodes).Where(node => !_problem.IsHeld(node)))
+                .Skip(limit.Most)));
             var sources = Array.ConvertAll(_order, node => _problem.IsHeld(node) || taken.Contains(node) || Array.Exists(_problem.MovableOn(node), pod => pod.Restarts)
                 ? []
                 : _problem.MovableOn(node).Where(pod => !_slot.Timeline.Moves(pod)).ToList());

@@ -23,8 +23,9 @@ internal static class RestartDrain
             var added = pods.Count(pod => pod.Restarts);
             var slots = added < pods.Count ? start.SurgeSlots + 1 : surgeSlots;
             var isWithinLimits = moves + pods.Count <= problem.MaxMoves && restarts + added <= problem.MaxRestarts && slots + restarts + added <= problem.MaxSlots;
+            isWithinLimits &= problem.Book.ReleaseLimits.All(limit => !limit.Nodes.Contains(node) || limit.Nodes.Except(kept).Count() < limit.Most);
             var before = slot.Count;
-            if (added > 0 && isWithinLimits && problem.PriceOf(node) > problem.Alpha * (problem.DisruptionOf(pods) + slots - surgeSlots)
+            if (added > 0 && isWithinLimits && problem.PriceOf(node) > problem.Alpha * (problem.Disruption.WeightOf(pods) + slots - surgeSlots)
                 && pods.TrueForAll(pod => kept.Exists(target => slot.TryMove(pod, target))))
             {
                 (moves, restarts, surgeSlots) = (moves + pods.Count, restarts + added, slots);

@@ -2,6 +2,7 @@ using Restow.Contracts.Facts;
 using Restow.Contracts.Plans;
 using Restow.Rules;
 using Restow.Rules.Fleets;
+using Restow.Solvers.Objectives;
 using Restow.Solvers.Problems;
 
 namespace Restow.Solvers.Reports;
@@ -16,6 +17,7 @@ internal sealed class KeptReasons
     private readonly SlotFiller _slot;
     private readonly PodObstacles _obstacles;
     private readonly HashSet<Pod> _movable;
+    private readonly HashSet<Node> _released;
     private readonly ILookup<Node, Pod> _arrivals;
 
     public KeptReasons(Problem problem, Solution solution)
@@ -25,6 +27,7 @@ internal sealed class KeptReasons
         _slot = new SlotFiller(problem, solution);
         _obstacles = new PodObstacles(problem, _slot, solution.Kept);
         _movable = [.. problem.Movable];
+        _released = [.. solution.Released];
         _arrivals = solution.Timeline.Movers.ToLookup(solution.Timeline.TargetOf);
     }
 
@@ -62,7 +65,13 @@ internal sealed class KeptReasons
             return new("Target", $"it takes {arrival}{(others > 0 ? $" and {Wording.Count(others, "other pod")}" : "")} in this plan");
         }
 
-        var (restarts, disruption) = (staying.Count(pod => pod.Restarts), _problem.DisruptionOf(staying));
+        if (_problem.Book.ReleaseLimits.FirstOrDefault(limit => limit.Nodes.Contains(node)) is { } group
+            && group.Nodes.Count(_released.Contains) >= group.Most)
+        {
+            return new(group.Cause.Code, group.HoldOn(node).Message);
+        }
+
+        var (restarts, disruption) = (staying.Count(pod => pod.Restarts), _problem.Disruption.WeightOf(staying));
         var (pods, surgeSlots) = ($"its {Wording.Count(staying.Count, "pod")}{(restarts > 0 ? $", with {Wording.Count(restarts, "restart")}," : "")}", restarts < staying.Count ? 1 : 0);
         var tooDear = new KeptReason("NotWorthIt", $"moving {pods} costs more than it saves");
         if (_problem.PriceOf(node) <= _problem.Alpha * disruption)
@@ -75,11 +84,11 @@ internal sealed class KeptReasons
             : _solution.Restarts + restarts > _problem.MaxRestarts ? new KeptReason("MaxRestarts", $"emptying it would exceed the limit of {Wording.Count(_problem.MaxRestarts, "restart")}")
             : _solution.Slots + surgeSlots + restarts > _problem.MaxSlots ? new KeptReason("MaxSlots", $"emptying it would exceed the limit of {Wording.Count(_problem.MaxSlots, "slot")}")
             : null;
-        return FirstObstacle(staying) ?? overLimit
+        return FirstObstacle(node, staying) ?? overLimit
             ?? (_problem.PriceOf(node) <= _problem.Alpha * (disruption + surgeSlots) ? tooDear : new("NotFound", "its pods could move, but the solver ended before it found that; try --solver auto or a longer --time-limit"));
     }
 
-    private KeptReason? FirstObstacle(List<Pod> pods)
+    private KeptReason? FirstObstacle(Node node, List<Pod> pods)
     {
         KeptReason? reason = null;
         foreach (var pod in pods.OrderBy(pod => pod.Restarts).ThenByDescending(pod => pod.Running.Size[ResourceTable.Cpu]))
@@ -92,7 +101,31 @@ internal sealed class KeptReasons
             }
         }
 
+        reason ??= LostMargin(node, pods);
         _slot.Rewind(0);
         return reason;
+    }
+
+    /// <summary>While the node's pods are in the open slot.</summary>
+    private KeptReason? LostMargin(Node node, List<Pod> pods)
+    {
+        var (book, term) = (_problem.Book, _problem.Preferences);
+        if (book.Options.Spare != SpareRoom.None)
+        {
+            var state = book.Spare.After(node.Cluster, _slot.Timeline, other => other != node && !_released.Contains(other));
+            if (book.Spare.Lost(state, book.Options.Spare).FirstOrDefault()?.ToFault() is { } fault)
+            {
+                return new(fault.Code, $"it is the spare room that --spare asks for: without it, {fault.Message}");
+            }
+        }
+
+        var harmed = pods.SelectMany(pod => term.Of(pod.Index)).Distinct().Select(index => term.Preferences[index])
+            .Select(preference => (Preference: preference, Harm: preference.Harm(_slot.Timeline) - preference.Harm(_solution.Timeline)))
+            .Where(each => each.Harm > 0)
+            .ToList();
+        var cost = harmed.Sum(each => term.Unit * PreferenceTerm.WeightOf(each.Preference) * each.Harm);
+        return cost > 0 && _problem.PriceOf(node) <= cost + (_problem.Alpha * (_problem.Disruption.WeightOf(pods) + 1))
+            ? new("NotWorthIt", $"{harmed[0].Preference}, and breaking that costs more than this node saves (--preferences ignore permits it)")
+            : null;
     }
 }

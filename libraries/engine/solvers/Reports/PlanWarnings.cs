@@ -13,7 +13,7 @@ internal static class PlanWarnings
     private const int MostOfOneKind = 20;
 
     public static IEnumerable<PlanWarning> Of(RuleBook book) =>
-        Annotations(book).Concat(Lingering(book.Fleet)).Concat(Waiting(book.Fleet)).Concat(Latencies(book))
+        Annotations(book).Concat(Lingering(book.Fleet)).Concat(Waiting(book.Fleet)).Concat(Latencies(book)).Concat(Unread(book.Fleet))
             .Distinct()
             .GroupBy(warning => warning.Code)
             .SelectMany(kind => kind.Count() <= MostOfOneKind ? kind : kind.Take(MostOfOneKind).Append(new(kind.Key, $"{kind.Count() - MostOfOneKind} more are like these.")));
@@ -49,10 +49,15 @@ internal static class PlanWarnings
 
     private static IEnumerable<PlanWarning> Waiting(Fleet fleet) =>
         from cluster in fleet.Clusters
-        let waiting = cluster.Facts.Facts.OfType<PodFact>().Where(pod => pod is { NodeName: null, Deleting: false } && !pod.IsFinished())
+        let waiting = cluster.Facts.Facts.OfType<PodFact>()
+            .Where(pod => pod is { NodeName: null, Deleting: false } && !pod.IsFinished())
+            .Except(cluster.Copies.Select(copy => copy.Pod.Fact).Where(pod => pod.NodeName is null))
         let names = waiting.Select(pod => $"{pod.Namespace}/{pod.Name}").Order(StringComparer.Ordinal).ToList()
         where names.Count > 0
         select new PlanWarning("UnscheduledPods", $"{cluster.Name} has {Wording.Count(names.Count, "pod")} waiting for a node ({Wording.Some(names)}); the plan sets no room aside for that.");
+
+    private static IEnumerable<PlanWarning> Unread(Fleet fleet) =>
+        fleet.Clusters.Select(cluster => UnreadKindFact.WarningFor(cluster.Facts)).OfType<PlanWarning>();
 
     private static IEnumerable<PlanWarning> Latencies(RuleBook book)
     {

@@ -11,7 +11,11 @@ internal sealed class PodObstacles(Problem problem, SlotFiller slot, Node[] kept
     /// <summary>Rules are costly to check, so a very large fleet is sampled.</summary>
     private const int MostNodesTried = 200;
 
-    private static readonly string[] FurthestLast = ["TargetClosed", "OperatingSystem", "NodeSelector", "NodeAffinity", "Taint", "VolumeAffinity", "VolumeDriver"];
+    private static readonly string[] FurthestLast =
+    [
+        "TargetClosed", "OperatingSystem", "NodeSelector", "NodeAffinity", "Taint", "VolumeAffinity", "VolumeDriver",
+        "Architecture", "WindowsBuild", "OutsideLoadBalancer", "LimitTooLarge", "Spot",
+    ];
 
     /// <summary>Adds the pod to the open slot, if some node that stays takes it.</summary>
     public bool TryMove(Pod pod) => WithRoom(pod).Any(node => slot.TryMove(pod, node));

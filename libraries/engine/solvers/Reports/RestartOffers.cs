@@ -4,6 +4,7 @@ using Restow.Rules;
 using Restow.Rules.Fleets;
 using Restow.Rules.Mobility;
 using Restow.Solvers.Bounds;
+using Restow.Solvers.Margins;
 using Restow.Solvers.Problems;
 using Restow.Solvers.Reference;
 
@@ -40,6 +41,7 @@ internal static class RestartOffers
         var budget = new Budget(options, cancellation).Share(Share);
         var extended = RestartDrain.Run(problem, new Solution(problem, timeline), budget.Share(0.5));
         var best = extended.OrBetter(new AutoSolver().Solve(problem, new LowerBounds(problem, budget.Share(0.2)), budget).Solution);
+        best = SpareNodes.Keep(problem, best, options.Spare);
         var (steps, saving) = (best.ToSteps(), Math.Round(plan.Cost - best.Cost, 9));
         var workloads = RestartedWorkload.In(steps.Slots).Except(RestartedWorkload.In(plan.ToSteps().Slots)).ToList();
         return saving > 0 && workloads.Count > 0 && Verifier.Check(problem.Book, steps) is [] ? new RestartOffer(saving, workloads) : null;

@@ -3,7 +3,7 @@ using Restow.Rules.Fleets;
 namespace Restow.Solvers.Search;
 
 /// <summary>
-/// Anneals the nodes and slots of pods for a fixed set of kept nodes. The energy is moves plus slots plus a penalty on overload,
+/// Anneals the nodes and slots of pods for a fixed set of kept nodes. The energy is moves, slots, preferences and a penalty on overload,
 /// which rises during a run. Work goes to overloaded nodes and to a pool of pods, so a run costs the same on a fleet of any size.
 /// </summary>
 internal sealed class Annealer(Terrain terrain, Draft draft, Placer placer, Dice dice)
@@ -27,6 +27,10 @@ internal sealed class Annealer(Terrain terrain, Draft draft, Placer placer, Dice
 
     private readonly IndexSet _pool = new(terrain.Home.Length);
     private double _penalty;
+    private bool _hasLostMargin;
+
+    /// <summary>Set while the plan must keep spare room.</summary>
+    public SpareGuard? Guard { get; set; }
 
     /// <summary>Leaves the draft at the best valid plan that it passed through, or else at its checkpoint.</summary>
     /// <param name="isPolish">Work on pods from all over the plan, and go on after the first gain.</param>
@@ -34,11 +38,12 @@ internal sealed class Annealer(Terrain terrain, Draft draft, Placer placer, Dice
     public double Run(long work, bool isPolish, Budget budget)
     {
         FillPool(isPolish ? PoolSize : 0);
+        _hasLostMargin = false;
         var (first, gain, isKept) = (placer.Work, 0.0, false);
         for (var progress = 0.0; ; progress = (double)(placer.Work - first) / work)
         {
             isKept |= TryCheckpoint(ref gain);
-            if (progress >= 1 || _pool.Count == 0 || (isKept && !isPolish) || budget.IsOver)
+            if (progress >= 1 || _pool.Count == 0 || (isKept && !isPolish) || _hasLostMargin || budget.IsOver)
             {
                 break;
             }
@@ -46,7 +51,7 @@ internal sealed class Annealer(Terrain terrain, Draft draft, Placer placer, Dice
             var temperature = FirstTemperature * Math.Pow(LastTemperature / FirstTemperature, progress);
             _penalty = FirstPenalty * Math.Pow(LastPenalty / FirstPenalty, progress);
             placer.Work += StepsPerStage;
-            for (var step = 0; step < StepsPerStage; step++)
+            for (var step = 0; step < StepsPerStage && !_hasLostMargin; step++)
             {
                 isKept |= Step(temperature * Rises[dice.Next(Rises.Length)], isPolish) && TryCheckpoint(ref gain);
             }
@@ -63,6 +68,16 @@ internal sealed class Annealer(Terrain terrain, Draft draft, Placer placer, Dice
             return false;
         }
 
+        // The check is too slow for steps that gain nothing, and nothing in the energy leads back to a margin.
+        if (Guard is not null)
+        {
+            _hasLostMargin = draft.Gain > 0 && !Guard.Holds(draft, placer);
+            if (draft.Gain == 0 || _hasLostMargin)
+            {
+                return false;
+            }
+        }
+
         gain += draft.Gain;
         draft.Checkpoint();
         return true;
@@ -74,6 +89,11 @@ internal sealed class Annealer(Terrain terrain, Draft draft, Placer placer, Dice
         foreach (var pod in draft.Touched)
         {
             _pool.Set(pod, true);
+        }
+
+        for (var i = 0; i < sample / 8 && draft.Preferences.DrawPod(dice) is { } pod; i++)
+        {
+            _pool.Set(pod.Index, terrain.IsMovable[pod.Index]);
         }
 
         for (var i = 0; i < 4 * sample && _pool.Count < sample && draft.Moved.Count > 0; i++)
@@ -180,7 +200,7 @@ internal sealed class Annealer(Terrain terrain, Draft draft, Placer placer, Dice
     private bool Conclude(double limit)
     {
         placer.Work += 2 * draft.Changed.Count;
-        if (Energy() > limit || !placer.Settle() || Energy() > limit)
+        if (Energy(draft.Preferences.LeastWeight) > limit || Energy() > limit || !placer.Settle() || Energy() > limit)
         {
             draft.UndoStep();
             return false;
@@ -195,5 +215,7 @@ internal sealed class Annealer(Terrain terrain, Draft draft, Placer placer, Dice
         return true;
     }
 
-    private double Energy() => draft.Disruption + (_penalty * draft.Room.TotalOverload);
+    private double Energy() => Energy(draft.Preferences.Weight);
+
+    private double Energy(long preferences) => draft.Disruption + preferences + (_penalty * draft.Room.TotalOverload);
 }

@@ -1,4 +1,5 @@
 using Restow.Rules.Fleets;
+using Restow.Solvers.Objectives;
 using Restow.Solvers.Problems;
 
 namespace Restow.Solvers.Search;
@@ -19,6 +20,7 @@ internal sealed class Draft
     private readonly List<int> _toggled = [];
     private int _slotsUsed;
     private int _restarts;
+    private long _checkpointPreferences;
 
     public Draft(Terrain terrain)
     {
@@ -26,6 +28,7 @@ internal sealed class Draft
         var fleet = terrain.Problem.Fleet;
         Timeline = new Timeline(fleet);
         Room = new RoomLedger(terrain);
+        Preferences = new PreferenceLedger(terrain.Problem.Preferences, Timeline);
         Kept = new IndexSet(fleet.Nodes.Count);
         Moved = new IndexSet(fleet.Pods.Count);
         _touched = new IndexSet(fleet.Pods.Count);
@@ -43,6 +46,8 @@ internal sealed class Draft
 
     public RoomLedger Room { get; }
 
+    public PreferenceLedger Preferences { get; }
+
     /// <summary>The nodes that are not being released. Pods may end only on these.</summary>
     public IndexSet Kept { get; }
 
@@ -58,13 +63,15 @@ internal sealed class Draft
     public long[] Surplus { get; }
 
     /// <summary>Moves and slots. The first slot always counts, or releases that only pay for it together would never begin.</summary>
-    public double Disruption => Moved.Count + Math.Max(1, _slotsUsed) + (_restarts == 0 ? 0 : _restarts * _terrain.Problem.RestartWeight);
+    public double Disruption => _terrain.Problem.Disruption.WeightOf(Moved.Count, _restarts, Math.Max(1, _slotsUsed));
 
     public bool IsWithinLimits => Moved.Count <= _terrain.Problem.MaxMoves
         && (_restarts == 0 || (_restarts <= _terrain.Problem.MaxRestarts && _slotsUsed + _restarts <= _terrain.Problem.MaxSlots));
 
     /// <summary>By how much the objective is below the checkpoint's, overload aside.</summary>
-    public double Gain => Saving + (_terrain.Alpha * (CheckpointDisruption - Disruption));
+    public double Gain => Saving
+        + (_terrain.Alpha * (CheckpointDisruption - Disruption))
+        + (_terrain.Problem.Preferences.Unit * (_checkpointPreferences - Preferences.Weight));
 
     /// <summary>The price of the nodes released since the checkpoint, less that of those taken back.</summary>
     public double Saving { get; private set; }
@@ -103,6 +110,7 @@ internal sealed class Draft
             Apply(_undo[i].Pod, _undo[i].Node, _undo[i].Slot);
         }
 
+        Preferences.Undo();
         _undo.Clear();
         Changed.Clear();
     }
@@ -118,6 +126,7 @@ internal sealed class Draft
             }
         }
 
+        Preferences.Keep();
         _undo.Clear();
         Changed.Clear();
     }
@@ -141,6 +150,8 @@ internal sealed class Draft
         _toggled.Clear();
         Saving = 0;
         CheckpointDisruption = Disruption;
+        Preferences.Keep();
+        _checkpointPreferences = Preferences.Weight;
     }
 
     public void Rollback()
@@ -205,6 +216,7 @@ internal sealed class Draft
         {
             RemoveResident(pod, oldNode);
             AddResident(pod, node);
+            Preferences.NoteChange(pod);
         }
 
         Timeline.Set(pod, node, slot);

@@ -36,16 +36,25 @@ internal sealed class LocalSearch
     private Solution _current;
 
     /// <summary>Starts from a greedy drain, or from the paper's heuristic if that does better.</summary>
-    public LocalSearch(Problem problem, LowerBounds bounds, Budget budget)
+    /// <param name="withSpareRoom">A plan that leaves the spare room, to start from in their place. Every plan found then leaves it.</param>
+    public LocalSearch(Problem problem, LowerBounds bounds, Budget budget, Solution? withSpareRoom = null)
     {
         _problem = problem;
         _bounds = bounds;
-        _heuristic = Task.Factory.StartNew(() => PaperHeuristic.Run(problem, budget), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        _heuristic = withSpareRoom is not null ? null : Task.Factory.StartNew(
+            () => PaperHeuristic.Run(problem, budget), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
         _terrain = new Terrain(problem, bounds);
         var dice = new Dice((ulong)problem.Book.Options.Seed);
         var count = budget.Work is null ? Math.Min(Environment.ProcessorCount, MostSearchers) : RepeatableSearchers;
-        _searchers = [.. Enumerable.Range(0, count).Select(_ => new Searcher(_terrain, dice.Fork()))];
+        _searchers = [.. Enumerable.Range(0, count).Select(_ => new Searcher(_terrain, dice.Fork(), keepsSpare: withSpareRoom is not null))];
         _fullEffort = Math.Clamp(EffortForEachPod * problem.Movable.Length, FirstEffort, MostEffort);
+        if (withSpareRoom is not null)
+        {
+            Best = withSpareRoom;
+            _current = Best.SurgeSlots <= _terrain.Slots ? Best : Solution.Unchanged(problem);
+            return;
+        }
+
         _current = _searchers[0].Drain(budget);
         Best = Solution.WithoutMoves(problem).OrBetter(_current);
         TakeHeuristic(mustWait: budget.Work is not null);

@@ -157,16 +157,17 @@ internal sealed class Placer
         return best;
     }
 
-    /// <summary>The score once slots, rules and companions are counted.</summary>
+    /// <summary>The score once slots, rules, preferences and companions are counted.</summary>
     private double TrueScore(int pod, int node, double score)
     {
-        var overload = _draft.Room.TotalOverload;
+        var (overload, preferences) = (_draft.Room.TotalOverload, _draft.Preferences.Weight);
         if (Try(pod, node))
         {
             // A companion whose node is likely to go would have had to move anyway.
             var extraMoves = _draft.Changed.Count(other => other != pod && _draft.Kept.Contains(_terrain.Home[other]) && _terrain.Doom[_terrain.Home[other]] == 0);
             var added = _draft.Room.TotalOverload - overload;
-            score = Math.Max(score, added > 1e-9 ? OverloadScore * (1 + added) : 0) + Math.Min(MostMoveScore, MoveScore * extraMoves);
+            var harm = Math.Max(0, _draft.Preferences.Weight - preferences);
+            score = Math.Max(score, added > 1e-9 ? OverloadScore * (1 + added) : 0) + Math.Min(MostMoveScore, MoveScore * (extraMoves + harm));
         }
         else
         {

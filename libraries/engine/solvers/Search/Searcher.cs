@@ -14,13 +14,14 @@ internal sealed class Searcher
     private readonly Annealer _annealer;
     private readonly Trades _trades;
 
-    public Searcher(Terrain terrain, Dice dice)
+    /// <param name="keepsSpare">It goes on only from plans that leave the spare room, and finds no others.</param>
+    public Searcher(Terrain terrain, Dice dice, bool keepsSpare)
     {
         _terrain = terrain;
         _dice = dice;
         _draft = new Draft(terrain);
         _placer = new Placer(terrain, _draft, dice);
-        _annealer = new Annealer(terrain, _draft, _placer, dice);
+        _annealer = new Annealer(terrain, _draft, _placer, dice) { Guard = keepsSpare ? new SpareGuard(terrain.Problem) : null };
         _trades = new Trades(terrain, _draft, dice);
     }
 
@@ -64,7 +65,7 @@ internal sealed class Searcher
             }
         }
 
-        return new Solution(_terrain.Problem, _draft.Timeline);
+        return new Solution(_terrain.Problem, _draft.Timeline, node => _annealer.Guard is not null && _draft.Kept.Contains(node.Index));
     }
 
     private void Attempt(long effort, Budget budget)

@@ -47,7 +47,7 @@ internal sealed class DumpDocument(long line, string? assumedKind)
         // kubectl prints a list's kind last, and YAML that is cut at the end of a line is still valid YAML.
         if (IsList && Kind is null && ApiVersion is not null)
         {
-            throw new DumpFormatException("the list that starts here never states its kind; the file looks cut short", line);
+            throw new DumpFormatException("the list that starts here never states its kind; the file looks cut short", line) { IsCutShort = true };
         }
 
         var rest = IsList ? _waiting.SelectMany(entry => Resolve(entry.Item, entry.Line, Kind, ApiVersion)) : Resolve(Whole(), line, listKind: null, listVersion: null);

@@ -7,7 +7,7 @@ namespace Restow.Kubernetes.Dumps.Formats;
 internal static partial class DumpText
 {
     /// <summary>Gives UTF-8 with no byte-order mark and no container logs.</summary>
-    public static ByteWindow Decode(ByteWindow bytes)
+    public static LogFilter Decode(ByteWindow bytes)
     {
         var (encoding, markLength) = bytes.Head() switch
         {
@@ -20,7 +20,7 @@ internal static partial class DumpText
             _ => (Encoding.UTF8, 0),
         };
         bytes.Consume(markLength);
-        return new(new LogFilter(encoding == Encoding.UTF8 ? bytes : new(Encoding.CreateTranscodingStream(bytes, encoding, Encoding.UTF8))));
+        return new(encoding == Encoding.UTF8 ? bytes : new(Encoding.CreateTranscodingStream(bytes, encoding, Encoding.UTF8)));
     }
 
     /// <summary>The first line that is clearly one or the other decides: kubectl's warnings may come before it.</summary>

@@ -25,6 +25,37 @@ internal sealed partial class JsonDump(ByteWindow text, string? assumedKind)
         }
     }
 
+    /// <summary>The first fault in the start of a text that was meant to be JSON, or null.</summary>
+    public static DumpFormatException? FaultIn(ReadOnlySpan<byte> head)
+    {
+        try
+        {
+            var reader = new Utf8JsonReader(head, isFinalBlock: false, new JsonReaderState(ReaderOptions with { AllowMultipleValues = true }));
+            while (reader.Read())
+            {
+                // Only the faults are of interest.
+            }
+
+            return null;
+        }
+        catch (JsonException fault)
+        {
+            return Describe(fault, firstLine: 1);
+        }
+    }
+
+    private static DumpFormatException Describe(JsonException fault, long firstLine)
+    {
+        var line = firstLine + (fault.LineNumber ?? 0);
+        var cause = ReaderPosition().Replace(fault.Message, "");
+
+        // The message about a misspelt literal quotes all the text that follows it.
+        cause = cause.Contains("is an invalid JSON literal", StringComparison.Ordinal) ? "a word here is not true, false or null, and has no quotes" : cause;
+        return cause.StartsWith("The maximum configured depth", StringComparison.Ordinal)
+            ? DumpLimits.TooDeep(line)
+            : new DumpFormatException($"this is not valid JSON at column {fault.BytePositionInLine + 1}: {cause}", line);
+    }
+
     private IEnumerable<DumpObject> Members(DumpDocument document)
     {
         while (Next(Take.Token).Name is { } name)
@@ -100,7 +131,10 @@ internal sealed partial class JsonDump(ByteWindow text, string? assumedKind)
 
                 if (text.SourceEnded)
                 {
-                    throw new DumpFormatException("the JSON ends in the middle of a value; the file looks cut short", text.Line + text.Bytes.Count((byte)'\n'));
+                    throw new DumpFormatException("the JSON ends in the middle of a value; the file looks cut short", text.Line + text.Bytes.Count((byte)'\n'))
+                    {
+                        IsCutShort = true,
+                    };
                 }
 
                 text.Extend();
@@ -108,10 +142,7 @@ internal sealed partial class JsonDump(ByteWindow text, string? assumedKind)
         }
         catch (JsonException fault)
         {
-            var line = _documentLine + (fault.LineNumber ?? 0);
-            throw fault.Message.Contains("maximum configured depth", StringComparison.Ordinal)
-                ? DumpLimits.TooDeep(line)
-                : new DumpFormatException($"this is not valid JSON at column {fault.BytePositionInLine + 1}: {ReaderPosition().Replace(fault.Message, "")}", line);
+            throw Describe(fault, _documentLine);
         }
     }
 

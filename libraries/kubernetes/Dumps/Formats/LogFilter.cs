@@ -8,6 +8,9 @@ internal sealed class LogFilter(ByteWindow source) : ReadOnlyStream
 {
     private long _lineBreaksOwed;
 
+    /// <summary>The line of a log that the dump ends in. What came before it is whole, but more was to follow.</summary>
+    public long? CutAt { get; private set; }
+
     private static ReadOnlySpan<byte> Start => "\n==== START logs for "u8;
 
     // A log need not end in a line break, so this can stand anywhere in a line.
@@ -39,9 +42,12 @@ internal sealed class LogFilter(ByteWindow source) : ReadOnlyStream
         {
             while (source.Peek(End.Length).IndexOf(End) < 0)
             {
-                source.Consume(source.SourceEnded
-                    ? throw new DumpFormatException("the dump ends inside the container logs that start here; it looks cut short", firstLine + 1)
-                    : LengthBeforePartOf(End));
+                source.Consume(LengthBeforePartOf(End));
+                if (source.SourceEnded && source.Bytes.IsEmpty)
+                {
+                    CutAt = firstLine + 1;
+                    return;
+                }
             }
 
             source.Consume(source.Bytes.IndexOf(End));

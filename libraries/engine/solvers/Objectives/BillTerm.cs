@@ -1,0 +1,17 @@
+using Google.OrTools.Sat;
+using Restow.Solvers.Exact;
+using Restow.Solvers.Problems;
+
+namespace Restow.Solvers.Objectives;
+
+/// <summary>The price of each node that stays.</summary>
+internal sealed class BillTerm(Problem problem) : Term
+{
+    public override (double Total, long Count) Largest => (problem.Billed.Sum(problem.PriceOf), problem.Billed.Length);
+
+    public override IEnumerable<(double Price, long Count)> Parts(Solution solution) => solution.Kept.Select(node => (problem.PriceOf(node), 1L));
+
+    // A node that no plan can release is the model's constant.
+    public override IEnumerable<(double Price, LinearExpr Count)> LinearForm(PlanModel model) =>
+        model.Kept.Select(node => (problem.PriceOf(node.Key), node.Value.AsExpr()));
+}

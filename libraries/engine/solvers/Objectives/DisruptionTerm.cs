@@ -1,0 +1,40 @@
+using Google.OrTools.Sat;
+using Restow.Contracts.Plans;
+using Restow.Rules.Fleets;
+using Restow.Solvers.Exact;
+using Restow.Solvers.Problems;
+
+namespace Restow.Solvers.Objectives;
+
+/// <summary>Moves, restarts and slots.</summary>
+/// <param name="alpha">What a surge or a slot costs.</param>
+internal sealed class DisruptionTerm(Problem problem, double alpha) : Term
+{
+    public double Alpha => alpha;
+
+    /// <summary>How many moves a restart counts as. Its slot comes on top.</summary>
+    public double RestartWeight { get; } = problem.Book.Options.RestartWeight ?? PlanningOptions.DefaultRestartWeight;
+
+    public override (double Total, long Count) Largest =>
+        (alpha * (WeightOf(problem.Movable) + problem.Movable.Length + 1), 2L * problem.Movable.Length);
+
+    /// <summary>How many times α it costs to move these pods, the slots of surges aside.</summary>
+    public double WeightOf(IEnumerable<Pod> pods) => pods.Sum(pod => pod.Restarts ? RestartWeight + 1 : 1);
+
+    /// <summary>The total in units of α, from the counts that a search keeps up to date.</summary>
+    public double WeightOf(int moves, int restarts, int surgeSlots) => moves + surgeSlots + (restarts * RestartWeight);
+
+    public override IEnumerable<(double Price, long Count)> Parts(Solution solution) =>
+        [(alpha, solution.Moves - solution.Restarts + solution.SurgeSlots), (alpha * (RestartWeight + 1), solution.Restarts)];
+
+    // Each model has a fixed number of slots, so those are left to its caller.
+    public override IEnumerable<(double Price, LinearExpr Count)> LinearForm(PlanModel model)
+    {
+        var placements = model.Placements;
+        yield return (alpha, placements.MovesBy(placements.Last) - placements.Restarts);
+        if (problem.HasRestarts)
+        {
+            yield return (alpha * (RestartWeight + 1), placements.Restarts);
+        }
+    }
+}
