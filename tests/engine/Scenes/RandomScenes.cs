@@ -4,13 +4,14 @@ using Restow.Contracts.Plans;
 namespace Restow.Engine.Tests.Scenes;
 
 /// <summary>Seeded fleets with all rules mixed. Pods are placed with no regard for the rules, so some are broken from the start.</summary>
-internal sealed class RandomScenes(int seed, bool withRestarts)
+internal sealed class RandomScenes(int seed, bool withRestarts, bool withPreferences)
 {
     private static readonly string[] TopologyKeys = [WellKnownLabels.Hostname, WellKnownLabels.Zone];
 
     private readonly Random _random = new(seed);
 
-    public static (Scene Scene, PlanningOptions Options) Draw(int seed, int nodes, int pods, bool withRestarts = false) => new RandomScenes(seed, withRestarts).Draw(nodes, pods);
+    public static (Scene Scene, PlanningOptions Options) Draw(int seed, int nodes, int pods, bool withRestarts = false, bool withPreferences = false) =>
+        new RandomScenes(seed, withRestarts, withPreferences).Draw(nodes, pods);
 
     /// <summary>The paper's set-up: like nodes in regions priced 0, 1, 2…, and pods of 0.5 to 2.5 CPU at random.</summary>
     public static Scene Paper(int seed, int nodes, int pods)
@@ -116,8 +117,17 @@ internal sealed class RandomScenes(int seed, bool withRestarts)
         shape = OneIn(6) ? shape.Spreading(app(), Any(TopologyKeys), OneIn(2), OneIn(4) ? 3 : null) : shape;
         shape = OneIn(8) ? shape.OnPort(80) : shape;
         shape = OneIn(10) ? shape with { NodeSelector = Shapes.Map(WellKnownLabels.Region, "r0") } : shape;
+        shape = withPreferences ? shape with { Preferences = Preferences(app) } : shape;
         return OneIn(5) ? shape.Mounting(Any("one", "two")) : shape;
     }
+
+    private SoftRules Preferences(Func<string> app) => new()
+    {
+        NodeAffinity = OneIn(3) ? [new(10, new([new(WellKnownLabels.Zone, "In", [Any("r0a", "r0b", "a", "b")])], []))] : [],
+        AntiAffinity = OneIn(2) ? new PodShape().Avoiding(app(), Any(TopologyKeys)).AntiAffinity : [],
+        Affinity = OneIn(4) ? new PodShape().Beside(app(), Any(TopologyKeys)).Affinity : [],
+        Spread = OneIn(3) ? new PodShape().Spreading(app(), Any(TopologyKeys)).Spread : [],
+    };
 
     private bool OneIn(int count) => _random.Next(count) == 0;
 

@@ -52,10 +52,12 @@ internal sealed class BruteForce
         }
 
         var cost = kept.Sum(node => node.Cluster.Facts.Prices[node.Name].Hourly);
+        var harm = _book.Options.Preferences != PreferenceMode.Weigh ? 0 : _book.Preferences.All.Sum(preference => preference.Harm(_timeline));
+        var preferences = 0.05 * harm * _book.Fleet.Nodes.Average(node => node.Cluster.Facts.Prices[node.Name].Hourly);
         var weighed = surges.Length + (restarts.Length * (_book.Options.RestartWeight ?? PlanningOptions.DefaultRestartWeight));
         for (var slots = Math.Min(1, surges.Length); slots <= surges.Length && !(slots + restarts.Length > _book.Options.MaxSlots); slots++)
         {
-            var outcome = (Math.Round(cost + (_alpha * (weighed + slots + restarts.Length)), 9), movers.Length, slots + restarts.Length);
+            var outcome = (Math.Round(cost + preferences + (_alpha * (weighed + slots + restarts.Length)), 9), movers.Length, slots + restarts.Length);
             if ((cost < LeastCost || outcome.CompareTo(Best) < 0) && CanSchedule(surges, slots, 0, restarts))
             {
                 LeastCost = Math.Min(LeastCost, cost);

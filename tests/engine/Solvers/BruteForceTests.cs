@@ -36,6 +36,49 @@ public sealed class BruteForceTests
     }
 
     [Fact]
+    public void With_preferences_weighed_or_kept_the_exact_model_finds_the_best_plan()
+    {
+        var mattering = 0;
+        for (var seed = 0; seed < Fleets / 2; seed++)
+        {
+            var (scene, options) = RandomScenes.Draw(seed, nodes: 4, pods: 5, withPreferences: true);
+            var problem = new Problem(new RuleBook(scene.Facts, options with { Preferences = seed % 3 == 0 ? PreferenceMode.Keep : PreferenceMode.Weigh }));
+            var truth = new BruteForce(problem.Book, problem.Alpha).Best;
+            var budget = new Budget(options, TestContext.Current.CancellationToken);
+
+            var (solution, optimal) = new ExactSearch(problem, new LowerBounds(problem, budget)).Run(Solution.WithoutMoves(problem), budget);
+
+            Assert.Equal((seed, true, truth), (seed, optimal, (Math.Round(solution.Objective, 9), solution.Moves, solution.Slots)));
+            mattering += truth == new BruteForce(new RuleBook(scene.Facts, options with { Preferences = PreferenceMode.Ignore }), problem.Alpha).Best ? 0 : 1;
+        }
+
+        Assert.True(mattering > 5, $"Preferences change the best plan of only {mattering} fleets.");
+    }
+
+    [Fact]
+    public void With_spare_room_every_solver_gives_a_plan_that_loses_no_margin()
+    {
+        var costing = 0;
+        for (var seed = 0; seed < Fleets / 2; seed++)
+        {
+            var (scene, options) = RandomScenes.Draw(seed, nodes: 7, pods: 9, withRestarts: seed % 2 == 0, withPreferences: true);
+
+            var margins = scene.Plan(options with
+            {
+                Solver = (SolverKind)(seed % 3),
+                Spare = SpareRoom.Node,
+                Preferences = PreferenceMode.Keep,
+                WorkLimit = 100_000,
+            }).Margins!;
+
+            Assert.Equal((seed, 0, 0, 0), (seed, margins.Preferences.Lost, margins.Rollouts.Lost, margins.NodeLosses.Lost));
+            costing += margins.NodeLosses.CostToKeep > 0 ? 1 : 0;
+        }
+
+        Assert.True(costing > 10, $"The spare room costs something in only {costing} fleets.");
+    }
+
+    [Fact]
     public void Under_budgets_on_departures_the_exact_model_still_finds_the_best_plan()
     {
         var bound = 0;

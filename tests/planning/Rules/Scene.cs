@@ -69,6 +69,19 @@ public abstract class Scene
     protected JsonObject Bystander(string name, string node, string? podSpec = null, string space = "default", double cpu = 1) =>
         Main.Pod(name, node, new() { PodSpec = Json.Text(podSpec), Namespace = space, Cpu = cpu });
 
+    protected static JsonObject OwnedByDaemonSet(JsonObject pod) =>
+        pod.Patch("{'metadata':{'ownerReferences':[{'kind':'DaemonSet','name':'agent','uid':'d1','controller':true}]}}");
+
+    protected static bool Warns(Plan plan, string code) => plan.Warnings.Any(warning => warning.Code == code);
+
+    /// <summary>For a fleet with more than the one question.</summary>
+    protected Plan PlanBy(SolverKind solver, string? releaseMode = null)
+    {
+        var fleet = Fleets.Of([Main], Latencies);
+        fleet = fleet with { Clusters = [fleet.Clusters[0] with { ReleaseMode = releaseMode }] };
+        return PlanMaker.Make(fleet, Options with { Solver = solver }, TestContext.Current.CancellationToken);
+    }
+
     /// <summary>Asks the verifier about the move itself, and each solver whether it releases <c>dear</c>.</summary>
     /// <param name="reason">Words that the reason for keeping <c>dear</c> must hold.</param>
     /// <returns>The default solver's plan.</returns>

@@ -54,6 +54,17 @@ internal static class Manifests
     public static void AttachLimit(this ClusterBuilder cluster, string node, int count) =>
         cluster.Add("storage.k8s.io/v1", "CSINode", null, node).Patch($"{{'spec':{{'drivers':[{{'name':'{Driver}','nodeID':'{node}','allocatable':{{'count':{count}}}}}]}}}}");
 
+    public static string Tainted(string key, string effect = "NoSchedule") => $"{{'spec':{{'taints':[{{'key':'{key}','effect':'{effect}'}}]}}}}";
+
+    /// <summary>The term is one of <see cref="Term"/> or, for <c>nodeAffinity</c>, of <see cref="LabelIn"/>.</summary>
+    public static string Prefers(string affinity, string term)
+    {
+        var field = affinity == "nodeAffinity" ? "preference" : "podAffinityTerm";
+        return $"{{'affinity':{{'{affinity}':{{'preferredDuringSchedulingIgnoredDuringExecution':[{{'weight':50,'{field}':{term}}}]}}}}}}";
+    }
+
+    public static string LabelIn(string key, string values) => $"{{'matchExpressions':[{{'key':'{key}','operator':'In','values':[{values}]}}]}}";
+
     public static void Autoscaler(this ClusterBuilder cluster, string workload, string space = "default") =>
         cluster.Add("autoscaling/v1", "HorizontalPodAutoscaler", space, workload)
             .Patch($"{{'spec':{{'maxReplicas':9,'scaleTargetRef':{{'apiVersion':'apps/v1','kind':'Deployment','name':'{workload}'}}}}}}");

@@ -29,6 +29,19 @@ public sealed class FleetPricingTests
     public void A_list_price_comes_with_its_provider_and_date(string region, string type, string list) =>
         Assert.Contains(list, Assert.Single(FleetPricing.Apply(FleetOf(Nodes.Of(region, type), null), null).Warnings).Message);
 
+    [Theory]
+    [InlineData("eu-west-3", "m5.large", null, 0.107, PriceSource.List)]
+    [InlineData("eu-west-3", "m5.large", "mars-1,m5.large,7,", 7, PriceSource.File)]
+    [InlineData("eu-west-3", "tower", "us-1,tower,1,\neu-1,tower,3,\neu-2,tower,2,", 2, PriceSource.File)]
+    public void A_type_with_no_price_in_its_region_takes_that_of_the_nearest_other(
+        string region, string type, string? rows, double hourly, PriceSource source)
+    {
+        var (price, warnings) = Price(Nodes.Of(region, type), rows);
+
+        Assert.Equal(new(hourly, source), price);
+        Assert.Contains("PriceFromOtherRegion", warnings);
+    }
+
     [Fact]
     public void The_old_beta_labels_find_a_price() => Assert.Equal(
         0.0416,

@@ -51,13 +51,28 @@ public sealed class ReleaseTests
     [Fact]
     public async Task Each_cluster_releases_in_its_own_way()
     {
-        await using var platform = await TestPlatform.StartAsync(Fleets.TwoClusters(), new() { Agent = agent => agent with { Release = agent.Cluster == "us" ? ReleaseMode.Delete : ReleaseMode.Cordon } });
+        var clusters = Fleets.TwoClusters();
+        clusters[1].Items.Single(item => (string?)item["kind"] == "Node").Merge("""{"metadata":{"labels":{"karpenter.sh/nodepool":"main"}}}""");
+        await using var platform = await TestPlatform.StartAsync(clusters, new() { Agent = agent => agent with { Release = agent.Cluster == "us" ? ReleaseMode.Delete : ReleaseMode.Cordon } });
 
         var plan = await platform.UntilAsync(await platform.RunAsync(), plan => plan.RealisedSaving > 0);
 
         Assert.Equal(5, plan.RealisedSaving);
         Assert.Empty(platform.Fleet["us"].Nodes);
         await platform.Fleet.AssertCleanAsync("eu/dear");
+    }
+
+    [Fact]
+    public async Task A_deleted_Node_whose_machine_runs_on_is_warned_of_and_never_realised()
+    {
+        await using var platform = await TestPlatform.StartAsync(Fleets.OneCluster(), new() { Agent = agent => agent with { Release = ReleaseMode.Delete } });
+
+        var plan = await platform.RunAsync();
+
+        Assert.Contains(plan.Plan!.Warnings, warning => warning.Message.Contains("leaves its machine running", StringComparison.Ordinal));
+        Assert.Equal(2, platform.Fleet["eu"].Nodes.Count);
+        Assert.Equal([ReleaseState.Lingering, ReleaseState.Lingering], plan.Releases.Select(release => release.State));
+        Assert.All(plan.Releases, release => Assert.NotNull(release.EndedAt));
     }
 
     [Fact]

@@ -56,14 +56,17 @@ public sealed partial class DeploymentFilesTests
     }
 
     [Fact]
-    public void The_base_role_reads_exactly_the_kinds_that_the_agent_watches_and_no_role_reaches_Secrets()
+    public void The_base_role_reads_exactly_the_kinds_that_the_agent_reads_and_no_role_reaches_Secrets()
     {
         var rules = Manifests("deploy/k8s/agent").OfType<V1ClusterRole>().Single().Rules;
 
-        Assert.All(rules, rule => Assert.Equal(["get", "list", "watch"], rule.Verbs));
+        static string PathOf(ResourceKind kind) => $"{kind.ApiVersion[..Math.Max(0, kind.ApiVersion.IndexOf('/'))]}/{kind.Plural}";
+        var optional = ResourceKinds.Optional.Select(kind => $"{PathOf(kind)} {(kind.Only is { } only ? $"get {only.Name}" : "list")}");
         Assert.Equal(
-            ResourceKinds.All.Select(kind => $"{kind.ApiVersion[..Math.Max(0, kind.ApiVersion.IndexOf('/'))]}/{kind.Plural}").Order(),
-            rules.SelectMany(rule => rule.Resources.Select(resource => $"{rule.ApiGroups.Single()}/{resource}")).Order());
+            ResourceKinds.All.Select(kind => $"{PathOf(kind)} get list watch").Concat(optional).Order(),
+            rules.SelectMany(
+                rule => rule.Resources,
+                (rule, resource) => $"{rule.ApiGroups.Single()}/{resource} {string.Join(' ', rule.Verbs.Concat(rule.ResourceNames ?? []))}").Order());
         Assert.DoesNotContain(Manifests("deploy/k8s/agent-moves").OfType<V1ClusterRole>().SelectMany(role => role.Rules).SelectMany(rule => rule.Resources), resource => resource is "secrets" or "*");
     }
 

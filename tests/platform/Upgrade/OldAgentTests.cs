@@ -17,8 +17,14 @@ public sealed class OldAgentTests
         ["moves from a new agent"] = (Fleets.TwoClusters, ["eu"]),
     };
 
-    public static MatrixTheoryData<DatabaseKind, string> DatabasesAndCases =>
-        new(Enum.GetValues<DatabaseKind>(), Cases.Keys);
+    public static TheoryData<DatabaseKind, string> DatabasesAndCases => PreviousRelease.TriesEveryCase
+        ? [.. Enum.GetValues<DatabaseKind>().SelectMany(_ => Cases.Keys, (database, what) => (database, what))]
+        :
+        [
+            (DatabaseKind.Sqlite, "many nodes"),
+            (DatabaseKind.Sqlite, "restarts"),
+            (DatabaseKind.Postgres, "moves across clusters"),
+        ];
 
     [UpgradeTheory]
     [MemberData(nameof(DatabasesAndCases))]

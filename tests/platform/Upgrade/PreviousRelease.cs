@@ -7,6 +7,9 @@ internal static class PreviousRelease
 {
     private static readonly string? Folder = Environment.GetEnvironmentVariable("RESTOW_TEST_PREVIOUS_RELEASE");
 
+    /// <summary>Each case starts processes from cold, so by default only the main ones run.</summary>
+    public static bool TriesEveryCase => Environment.GetEnvironmentVariable("RESTOW_TEST_UPGRADES") == "all";
+
     public static bool IsBuilt => !string.IsNullOrEmpty(Folder);
 
     /// <param name="settings">As <c>KEY=value</c>, without the prefix <c>RESTOW_</c>.</param>

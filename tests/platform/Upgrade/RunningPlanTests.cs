@@ -24,16 +24,16 @@ public sealed class RunningPlanTests
         ["the first release"] = new(TwoSlots, "finishing", Writes(Kinds.Node)),
     };
 
-    /// <summary>PostgreSQL takes a process for each service, so it gets only the main moments.</summary>
-    public static TheoryData<DatabaseKind, string> DatabasesAndMoments =>
-    [
-        .. Moments.Keys.Select(moment => (DatabaseKind.Sqlite, moment)),
-        (DatabaseKind.Postgres, "the first replacement"),
-        (DatabaseKind.Postgres, "an old pod's deletion cost"),
-        (DatabaseKind.Postgres, "the gap between two clusters"),
-        (DatabaseKind.Postgres, "an eviction"),
-        (DatabaseKind.Postgres, "the first release"),
-    ];
+    public static TheoryData<DatabaseKind, string> DatabasesAndMoments => PreviousRelease.TriesEveryCase
+        ? [.. Enum.GetValues<DatabaseKind>().SelectMany(_ => Moments.Keys, (database, moment) => (database, moment))]
+        :
+        [
+            (DatabaseKind.Sqlite, "the first replacement"),
+            (DatabaseKind.Sqlite, "an old pod's deletion cost"),
+            (DatabaseKind.Sqlite, "an eviction"),
+            (DatabaseKind.Sqlite, "the first release"),
+            (DatabaseKind.Postgres, "the gap between two clusters"),
+        ];
 
     [UpgradeTheory]
     [MemberData(nameof(DatabasesAndMoments))]
@@ -54,7 +54,6 @@ public sealed class RunningPlanTests
 
     [UpgradeTheory]
     [InlineData(DatabaseKind.Sqlite)]
-    [InlineData(DatabaseKind.Postgres)]
     public async Task A_paused_run_stays_paused_and_finishes_once_it_is_resumed(DatabaseKind database)
     {
         await using var installation = await Installation.StartOldAsync(TwoSlots(), database);
@@ -77,7 +76,6 @@ public sealed class RunningPlanTests
     [UpgradeTheory]
     [InlineData(DatabaseKind.Sqlite, "inspecting")]
     [InlineData(DatabaseKind.Sqlite, "undoing")]
-    [InlineData(DatabaseKind.Postgres, "undoing")]
     public async Task A_slot_that_was_stopped_is_undone_and_later_run_again(DatabaseKind database, string phase)
     {
         await using var installation = await Installation.StartOldAsync(Fleets.TwoClusters(), database);

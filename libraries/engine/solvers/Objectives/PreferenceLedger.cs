@@ -37,6 +37,18 @@ internal sealed class PreferenceLedger(PreferenceTerm term, Timeline timeline)
         }
     }
 
+    /// <summary>The most by which a change of this pod can lower <see cref="Weight"/>.</summary>
+    public int StakeOf(int pod)
+    {
+        var stake = 0;
+        foreach (var index in _total == 0 || pod < 0 ? [] : term.Of(pod))
+        {
+            stake += _weights[index];
+        }
+
+        return stake;
+    }
+
     public void NoteChange(int pod)
     {
         foreach (var index in term.Of(pod))

@@ -32,6 +32,9 @@ internal sealed class Annealer(Terrain terrain, Draft draft, Placer placer, Dice
     /// <summary>Set while the plan must keep spare room.</summary>
     public SpareGuard? Guard { get; set; }
 
+    /// <summary>Rises with the penalty, or the end of each run would trade any preference for a little room.</summary>
+    private double Strictness => Math.Max(1, _penalty / 10);
+
     /// <summary>Leaves the draft at the best valid plan that it passed through, or else at its checkpoint.</summary>
     /// <param name="isPolish">Work on pods from all over the plan, and go on after the first gain.</param>
     /// <returns>How much the objective fell.</returns>
@@ -156,7 +159,8 @@ internal sealed class Annealer(Terrain terrain, Draft draft, Placer placer, Dice
             overload += terrain.Weights[resource] * (Within(target[resource] + shift, size[resource]) + Within(source[resource] - shift, back));
         }
 
-        return (_penalty * overload) + ExtraMoves(pod, from, to) + ExtraMoves(one, to, from) + ExtraMoves(two, to, from);
+        var mended = draft.Preferences.StakeOf(pod) + draft.Preferences.StakeOf(one) + draft.Preferences.StakeOf(two);
+        return (_penalty * overload) - (Strictness * mended) + ExtraMoves(pod, from, to) + ExtraMoves(one, to, from) + ExtraMoves(two, to, from);
 
         static double Within(double excess, double arriving) => arriving > 0 ? double.MaxNative(excess, 0) : 0;
     }
@@ -217,5 +221,5 @@ internal sealed class Annealer(Terrain terrain, Draft draft, Placer placer, Dice
 
     private double Energy() => Energy(draft.Preferences.Weight);
 
-    private double Energy(long preferences) => draft.Disruption + preferences + (_penalty * draft.Room.TotalOverload);
+    private double Energy(long preferences) => draft.Disruption + (Strictness * preferences) + (_penalty * draft.Room.TotalOverload);
 }
