@@ -31,7 +31,15 @@ public sealed class RunReviewTests
         _scene.Main.Anchored("a", 4).Anchored("b", 8).Node("x", 9).Node("y", 1).App("late", 2, "x").App("early", 2, "y").App("small", 1, "a");
 
         Assert.Equal("late-0", Started(RunOf(["early-0>b", "late-0>b"], "x", "y"), Terms with { Allowance = 1 }));
-        Assert.Equal("small-0|early-0", Started(RunOf(["early-0>a small-0>b", "late-0>a"], "x", "y")));
+        Assert.Equal("small-0|late-0", Started(RunOf(["early-0>a small-0>b", "late-0>a"], "x", "y")));
+    }
+
+    [Fact]
+    public void A_later_slot_waits_if_it_would_leave_an_earlier_move_no_room_for_good()
+    {
+        _scene.Main.Anchored("a", 4).Anchored("b", 2).Node("x", 9).App("late", 2, "x").App("early", 2, "b").App("small", 1, "a");
+
+        Assert.Equal("early-0", Started(RunOf(["early-0>a", "small-0>b", "late-0>a"], "x")));
     }
 
     [Fact]

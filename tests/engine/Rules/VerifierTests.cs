@@ -77,7 +77,7 @@ public sealed class VerifierTests
     [Fact]
     public void A_node_that_is_overfull_in_one_resource_takes_a_pod_that_does_not_ask_for_it()
     {
-        _scene.Main.Bare("hog", "b", Shapes.Cpu(1, 40)).App("web", 1, "a").App("cart", Shapes.Cpu(1, 1), ["a"]);
+        _scene.Main.Bare("hog", "b", Shapes.Cpu(40)).App("web", Shapes.Cpu(0, 1), ["a"]).App("cart", Shapes.Cpu(1, 1), ["a"]);
 
         Assert.Equal(("", "NoRoom"), (Faults("web-0>b"), Faults("cart-0>b")));
     }

@@ -133,7 +133,9 @@ public sealed class ReportTests
     {
         _scene.Main.Bare("waiting", null, Shapes.Cpu(1)).Anchored("far", 1, region: "r2").App("cart", Shapes.Cpu(1), ["dear"], RestowAnnotations.MaxLatency, "far-anchor=5ms");
 
-        Assert.Equal(["UnscheduledPods", "UnmetLatencyBound", "UnknownLatency"], _scene.Plan().Warnings.Select(warning => warning.Code));
+        Assert.Equal(
+            ["UnscheduledPods", "UnmetLatencyBound", "UnknownLatency", "NoRequests", "UnmanagedNode"],
+            _scene.Plan().Warnings.Select(warning => warning.Code));
     }
 
     private KeptReason Reason(PlanningOptions? options = null) => Assert.Single(_scene.Plan(options).Kept.Single(node => node.Node == "dear").Reasons);

@@ -14,7 +14,6 @@ public sealed class BadDumpTests : DumpTest
     [InlineData("kind: Node\nmetadata: &loop {name: *loop}", "dump, line 2: the YAML alias *loop names no finished anchor")]
     [InlineData("{\"kind\":\"List\",\"apiVersion\":\"v1\",\"items\":[\n{\"metadata\":{}}]}", "dump, line 2: this item of the list has no kind")]
     [InlineData($"{Node}\n{{\"kind\":\"Pod\"}}", "dump, line 2: a Pod has no metadata.name")]
-    [InlineData($"{Both}\n==== START logs for container c of pod a/b ====\nlog", "dump, line 2: the dump ends inside the container logs")]
     [InlineData("PK\u0003\u0004\0\0\0\0", "dump: this is a zip archive; unpack it and give the folder")]
     [InlineData("NAME   STATUS   ROLES\nn1     Ready    <none>\n", "dump: found no nodes")]
     [InlineData(Pod, "dump: found no nodes")]

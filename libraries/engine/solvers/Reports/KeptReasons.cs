@@ -59,16 +59,16 @@ internal sealed class KeptReasons
 
     private KeptReason OfUnpinned(Node node, List<Pod> staying)
     {
-        if (_arrivals[node].FirstOrDefault() is { } arrival)
-        {
-            var others = _arrivals[node].Count() - 1;
-            return new("Target", $"it takes {arrival}{(others > 0 ? $" and {Wording.Count(others, "other pod")}" : "")} in this plan");
-        }
-
         if (_problem.Book.ReleaseLimits.FirstOrDefault(limit => limit.Nodes.Contains(node)) is { } group
             && group.Nodes.Count(_released.Contains) >= group.Most)
         {
             return new(group.Cause.Code, group.HoldOn(node).Message);
+        }
+
+        if (_arrivals[node].FirstOrDefault() is { } arrival)
+        {
+            var others = _arrivals[node].Count() - 1;
+            return new("Target", $"it takes {arrival}{(others > 0 ? $" and {Wording.Count(others, "other pod")}" : "")} in this plan");
         }
 
         var (restarts, disruption) = (staying.Count(pod => pod.Restarts), _problem.Disruption.WeightOf(staying));
