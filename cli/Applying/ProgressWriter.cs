@@ -47,6 +47,8 @@ internal sealed class ProgressWriter(TextWriter output)
     private static IEnumerable<string?> Restarts(RunProgress run) =>
         run.Moves.Where(move => move.Move.Kind == MoveKind.Restart).Select(move => move switch
         {
+            { IsInFlight: true, Move.CrashLooping: true } => $"Evicting {move.Move.Namespace}/{move.Move.Pod}, which is crash-looping.",
+            { State: MoveState.Moved, Move.CrashLooping: true } => null,
             { IsInFlight: true } => $"Evicting {move.Move.Namespace}/{move.Move.Pod}, and waiting for its successor to be Ready.",
             { State: MoveState.Moved, LandedOn: not null } => $"{move.Move.Namespace}/{move.Replacement} is Ready on {move.LandedOn}.",
             _ => null,
@@ -62,6 +64,7 @@ internal sealed class ProgressWriter(TextWriter output)
             "reviewing" when !hasBegun => "Checking the plan on live state.",
             "cordoning" when !hasBegun => "Cordoning the nodes to release.",
             "paused" => $"Paused. {Counts(plan, run, tally)}",
+            "waitingForJobs" => $"Waiting for Jobs to end. {Counts(plan, run, tally)}",
             "finishing" => $"Cleaning up. {Counts(plan, run, tally)}",
             _ => Counts(plan, run, tally),
         };

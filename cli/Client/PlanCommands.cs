@@ -126,6 +126,7 @@ internal static class PlanCommands
         ("Requested by", $"{plan.RequestedBy}, {Call.Time(plan.CreatedAt)}"),
         ("Trigger", plan.Trigger),
         ("Restarts", plan.Summary?.RestartNotice()),
+        ("Jobs", plan.Summary?.JobNotice(plan.Options)),
         ("Limits", plan.Summary is { Released: > 0 } summary ? RunWording.Limits(summary, plan.Options) : null),
         ("Saving", plan is { Run: null, Releases.Count: > 0, PromisedSaving: { } promised }
             ? RunWording.Saving(plan.AchievedSaving, promised)

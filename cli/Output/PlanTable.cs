@@ -17,15 +17,17 @@ internal sealed class PlanTable(Plan plan, PlanningOptions options, Report repor
 
     private int Moves => plan.Slots.Sum(slot => slot.Moves.Count);
 
-    private List<Slot> SurgeSlots => [.. plan.Slots.Where(slot => slot.Moves is not [{ Kind: MoveKind.Restart }])];
+    private List<Slot> SurgeSlots => [.. plan.Slots.Where(slot => slot.Moves is not [{ Kind: MoveKind.Restart }, ..])];
 
     public void Write()
     {
         Summary();
         Released();
+        Awaited();
         Slots();
         Restarts();
-        Offer();
+        Offers();
+        RestartOffer();
         Kept();
         Warnings();
         LargestBlockers();
@@ -40,7 +42,7 @@ internal sealed class PlanTable(Plan plan, PlanningOptions options, Report repor
         report.Heading(PartialInput.Is(plan) ? $"{headline}. {PartialInput.Notice}" : headline);
         report.Paragraph($"{Count(plan.Fleet.Clusters, "cluster")}, {Count(plan.Fleet.Nodes, "node")}, {Count(plan.Fleet.Pods, "pod")}");
         var summary = PlanSummary.Of(plan);
-        if (summary.RestartNotice() is { } notice)
+        foreach (var notice in new[] { summary.RestartNotice(), summary.JobNotice(options) }.OfType<string>())
         {
             report.Paragraph(notice);
         }
@@ -83,6 +85,21 @@ internal sealed class PlanTable(Plan plan, PlanningOptions options, Report repor
         Rest(plan.Release.Count, NodesShown, "node");
     }
 
+    private void Awaited()
+    {
+        var nodes = plan.Release.Where(node => node.WaitsFor is not null).OrderByDescending(node => node.HourlyPrice).ToList();
+        if (nodes.Count == 0)
+        {
+            return;
+        }
+
+        report.Heading($"Of those, released once their Jobs end ({Whole(nodes.Count)})");
+        report.Columns(
+            ["Node", ">per month", "Waits for"],
+            Shown(nodes, NodesShown).Select(node => new[] { Name(new(node.Cluster, node.Node)), Monthly(node.HourlyPrice), Some(node.WaitsFor!) }));
+        Rest(nodes.Count, NodesShown, "node");
+    }
+
     private void Slots()
     {
         // Every slot is shown, and a long plan's rows are shared between them.
@@ -98,13 +115,15 @@ internal sealed class PlanTable(Plan plan, PlanningOptions options, Report repor
 
     private void Restarts()
     {
-        var restarts = plan.Slots.Index().Skip(SurgeSlots.Count).Select(slot => (Slot: slot.Index + 1, Move: slot.Item.Moves[0])).ToList();
+        var restarts = plan.Slots.Index().Skip(SurgeSlots.Count)
+            .SelectMany(slot => slot.Item.Moves, (slot, move) => (Slot: slot.Index + 1, Move: move))
+            .ToList();
         if (restarts.Count == 0)
         {
             return;
         }
 
-        report.Heading($"Restarts ({Whole(restarts.Count)}), one at a time");
+        report.Heading($"Restarts ({Whole(restarts.Count)}), in {Count(plan.Slots.Count - SurgeSlots.Count, "slot")}");
         report.Columns(
             [">Slot", "Pod", "From", "Room on", "Downtime"],
             Shown(restarts, MovesShown).Select(each => new[] { Whole(each.Slot), $"{each.Move.Namespace}/{each.Move.Pod}", Name(each.Move.From), Name(each.Move.To), each.Move.Downtime ? "yes" : "no" }));
@@ -112,7 +131,16 @@ internal sealed class PlanTable(Plan plan, PlanningOptions options, Report repor
         report.Paragraph(string.Create(CultureInfo.InvariantCulture, $"Each pod is evicted first, and the scheduler places its successor. A restart counts as {plan.Solver.RestartWeight} moves."));
     }
 
-    private void Offer()
+    private void Offers()
+    {
+        if (plan.Offers.Count > 0)
+        {
+            report.Heading("More on offer");
+            report.Columns(["With", ">per month", "The plan then"], plan.Offers.Select(offer => new[] { offer.Flag, $"+{Monthly(offer.Saving)}", offer.Effect }));
+        }
+    }
+
+    private void RestartOffer()
     {
         if (plan.WithRestarts is not { } offer)
         {

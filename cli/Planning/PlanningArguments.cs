@@ -36,6 +36,17 @@ internal sealed class PlanningArguments
         "Leave room for a surge pod of any Deployment, or also for the pods of any one lost node. Default: none.");
 
     private readonly Option<bool> _allowSpot = new("--allow-spot") { Description = "Let a pod go from a steady node to a spot one." };
+    private readonly Option<string> _waitForJobs = Flag(
+        "--wait-for-jobs",
+        "DURATION",
+        "Release a node once its Jobs end, if they do within this time of the run's start. No Job is evicted.");
+
+    private readonly Option<string[]> _schedulers = new("--scheduler")
+    {
+        HelpName = "NAME",
+        Description = "A scheduler that filters nodes as the default one does, so that its pods may move. Give the flag once for each.",
+    };
+
     private readonly Option<bool> _noRepair = new("--no-repair")
     {
         Description = "Let the run only shrink. By default it follows pods that were replaced, finds other targets and waits out rollouts.",
@@ -52,7 +63,7 @@ internal sealed class PlanningArguments
         Option[] options =
         [
             _prices, _latency, _solver, _disruptionCost, _timeLimit, _workLimit, _maxMoves, _maxSlots, _headroom, _spare, _preferences,
-            _allowSpot, _allowCollapse, _allowRestarts, _restartWeight, _maxRestarts, _seed,
+            _allowSpot, _allowCollapse, _allowRestarts, _restartWeight, _maxRestarts, _waitForJobs, _schedulers, _seed,
         ];
         foreach (var option in options)
         {
@@ -93,6 +104,8 @@ internal sealed class PlanningArguments
             AllowRestarts = arguments.GetValue(_allowRestarts),
             RestartWeight = Value(_restartWeight, Fraction, "a number such as 10"),
             MaxRestarts = Value(_maxRestarts, Whole<int>, "a whole number"),
+            WaitForJobsSeconds = Value(_waitForJobs, Durations.Parse, "a duration such as 30m or 2h")?.TotalSeconds,
+            Schedulers = arguments.GetValue(_schedulers) is [_, ..] names ? names : null,
             Seed = Value(_seed, Whole<int>, "a whole number") ?? defaults.Seed,
             NoRepair = arguments.GetValue(_noRepair),
             MaxFailures = Value(_maxFailures, Whole<int>, "a whole number"),
@@ -107,7 +120,13 @@ internal sealed class PlanningArguments
 
     private static Option<string> Flag(string name, string value, string description) => new(name) { HelpName = value, Description = description };
 
-    private string FlagFor(string option) => option == "timeLimitSeconds" ? _timeLimit.Name : "--" + JsonNamingPolicy.KebabCaseLower.ConvertName(option);
+    private string FlagFor(string option) => option switch
+    {
+        "timeLimitSeconds" => _timeLimit.Name,
+        "waitForJobsSeconds" => _waitForJobs.Name,
+        "schedulers" => _schedulers.Name,
+        _ => "--" + JsonNamingPolicy.KebabCaseLower.ConvertName(option),
+    };
 
     private static T? Choice<T>(string text)
         where T : struct, Enum =>

@@ -27,6 +27,12 @@ public sealed record PlanSummary(double CostBefore, double CostAfter, int Moves,
     /// <inheritdoc cref="Plan.MoveLimit"/>
     public int? MoveLimit { get; init; }
 
+    /// <summary>How many of the released nodes must wait for Jobs to end.</summary>
+    public int NodesAfterJobs { get; init; }
+
+    /// <summary>Their part of the saving.</summary>
+    public double SavingAfterJobs { get; init; }
+
     public static PlanSummary Of(Plan plan)
     {
         var moves = plan.Slots.SelectMany(slot => slot.Moves).ToList();
@@ -38,10 +44,17 @@ public sealed record PlanSummary(double CostBefore, double CostAfter, int Moves,
             Namespaces = [.. moves.Select(move => move.Namespace).Distinct().Order(StringComparer.Ordinal)],
             ClusterChanges = moves.Count(move => move.ChangesCluster),
             MoveLimit = plan.MoveLimit,
+            NodesAfterJobs = plan.Release.Count(node => node.WaitsFor is not null),
+            SavingAfterJobs = Math.Round(plan.Release.Where(node => node.WaitsFor is not null).Sum(node => node.HourlyPrice), 9),
             Restarts = moves.Count(move => move.Kind == MoveKind.Restart),
             Downtime = [.. RestartedWorkload.In(plan.Slots).Where(workload => workload.Downtime).Select(workload => workload.Name(plan.Fleet.Clusters > 1))],
         };
     }
+
+    /// <summary>In a whole sentence. Null if the plan waits for no Job.</summary>
+    public string? JobNotice(PlanningOptions options) => NodesAfterJobs == 0 ? null
+        : $"Of the saving, {Figures.Monthly(SavingAfterJobs)} a month comes only if the Jobs on {Wording.Count(NodesAfterJobs, "node")} "
+            + $"end within {Wording.Span(TimeSpan.FromSeconds(options.WaitForJobsSeconds ?? 0))} of the run's start.";
 
     /// <summary>For whoever approves, in whole sentences. Null if the plan has no restart.</summary>
     public string? RestartNotice() => Restarts == 0 ? null

@@ -72,6 +72,9 @@ public sealed record NodeProgress(NodeRef Node, NodeState State, string? Reason 
     /// <summary>Since when an obstacle that may pass has held it up.</summary>
     public DateTimeOffset? WaitingSince { get; init; }
 
+    /// <summary>Set while only Jobs are left on it: when it is given back if they have not ended.</summary>
+    public DateTimeOffset? AwaitsJobsUntil { get; init; }
+
     /// <summary>It was released with nothing but Restow's own cordon, so a Pending pod can have it back.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool Reversible { get; init; }

@@ -20,12 +20,12 @@ internal sealed class RunTally(PlanResource plan, RunProgress run)
 
     public string Saving => RunWording.Saving(plan.AchievedSaving, plan.PromisedSaving ?? 0);
 
-    /// <summary>A sentence for each failed move, each node that stays and each that waits out an obstacle.</summary>
+    /// <summary>A sentence for each failed move, each node that stays and each that waits for an obstacle or a Job.</summary>
     public IEnumerable<string> Setbacks() =>
     [
         .. Failed.Select(move => $"{move.Move.Namespace}/{move.Move.Pod} failed to move off {Name(move.Move.From)}: {move.Reason}"),
         .. run.Nodes.Where(node => node.State == NodeState.Kept).Select(node => $"{Name(node.Node)} stays: {WhyKept(node)}"),
-        .. run.Nodes.Where(node => node is { IsPending: true, WaitingSince: not null })
+        .. run.Nodes.Where(node => node.IsPending && (node.WaitingSince ?? node.AwaitsJobsUntil) is not null)
             .Select(node => $"{Name(node.Node)} waits: {node.Reason}"),
         .. plan.LostClusters.Select(cluster => $"{cluster} was declared lost, and keeps whatever marks the plan left there."),
     ];

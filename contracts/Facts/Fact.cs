@@ -25,6 +25,7 @@ namespace Restow.Contracts.Facts;
 [JsonDerivedType(typeof(MachineGroupFact), "machineGroup")]
 [JsonDerivedType(typeof(MachineFact), "machine")]
 [JsonDerivedType(typeof(AutoscalerStatusFact), "autoscalerStatus")]
+[JsonDerivedType(typeof(WorkloadFact), "workload")]
 [JsonDerivedType(typeof(UnreadKindFact), "unreadKind")]
 public abstract record Fact
 {

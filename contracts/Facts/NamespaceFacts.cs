@@ -20,6 +20,9 @@ public sealed record BudgetFact : Fact
 
     public int DisruptionsAllowed { get; init; }
 
+    /// <summary>It lets a pod that is not Ready be evicted now, even if it allows no disruption.</summary>
+    public bool LetsUnreadyGo { get; init; }
+
     protected override string KubernetesKind => "PodDisruptionBudget";
 }
 

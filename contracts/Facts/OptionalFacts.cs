@@ -14,6 +14,38 @@ public sealed record PodUsageFact : OptionalFact
     protected override string KubernetesKind => "PodMetrics";
 }
 
+/// <summary>An owner of pods other than a Deployment or a StatefulSet: a Rollout, a CloneSet, an operator's own object.</summary>
+public sealed record WorkloadFact : OptionalFact
+{
+    /// <summary>With its API group where other kinds share the name, as in <c>StatefulSet.apps.kruise.io</c>.</summary>
+    public required string Kind { get; init; }
+
+    /// <summary>Null if it does not say.</summary>
+    public int? Replicas { get; init; }
+
+    public bool Paused { get; init; }
+
+    /// <summary>Its controller has not seen the latest spec, or says that it is between two versions.</summary>
+    public bool RollingOut { get; init; }
+
+    /// <summary>The hash of its latest template, if its status has one.</summary>
+    public string? Revision { get; init; }
+
+    /// <summary>As written: a count, or a percentage.</summary>
+    public string? MaxSurge { get; init; }
+
+    /// <inheritdoc cref="StatefulSetFact.StartsInParallel"/>
+    public bool StartsInParallel { get; init; }
+
+    /// <summary>Its controller deletes a pod's claims along with the pod.</summary>
+    public bool DiscardsVolumes { get; init; }
+
+    /// <summary>Null if its ReplicaSets have the template, or only its operator knows it.</summary>
+    public PodTemplate? Template { get; init; }
+
+    protected override string KubernetesKind => Kind;
+}
+
 public sealed record VerticalAutoscalerFact : OptionalFact
 {
     public required string TargetKind { get; init; }

@@ -15,6 +15,18 @@ internal static class PlanMarks
     /// <summary>A taint that keeps the scheduler off a target for the moment in which a system-critical pod is created.</summary>
     public const string Reserved = RestowAnnotations.Prefix + "reserved";
 
+    /// <summary>On a cordoned node whose Jobs a plan waits for, after its other work. The value is the plan's id.</summary>
+    public const string AwaitedBy = RestowAnnotations.Prefix + "awaited-by";
+
+    /// <summary>On that node: when its agent gives it back, if the plan has not seen to it by then.</summary>
+    public const string AwaitedUntil = RestowAnnotations.Prefix + "awaited-until";
+
+    /// <summary>On a replacement: the name of its workload.</summary>
+    public const string Workload = RestowAnnotations.Prefix + "workload";
+
+    /// <summary>On a replacement whose workload is no Deployment: its kind.</summary>
+    public const string WorkloadKind = RestowAnnotations.Prefix + "workload-kind";
+
     /// <summary>The value is null where the node did not have the annotation.</summary>
     public static IEnumerable<(string Key, string? Former)> ShieldEntries(string? shield) =>
         from entry in (shield ?? "").Split(',', StringSplitOptions.RemoveEmptyEntries)

@@ -23,6 +23,13 @@ public sealed record PodFact : Fact
     /// <summary>For a terminating pod: when its grace period is over.</summary>
     public DateTimeOffset? GraceEndsAt { get; init; }
 
+    /// <summary>Its containers are not started again once they succeed, so it does one piece of work.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool RunsOnce { get; init; }
+
+    /// <summary>Null unless it is not Ready, and a container of it keeps failing.</summary>
+    public CrashLoop? CrashLoop { get; init; }
+
     /// <summary>The pod as it runs, after admission and any resize in place.</summary>
     public required PodShape Shape { get; init; }
 
@@ -30,3 +37,6 @@ public sealed record PodFact : Fact
 
     public bool IsFinished() => Phase is "Succeeded" or "Failed";
 }
+
+/// <param name="RunningSince">When the container's present try began. Null between tries.</param>
+public sealed record CrashLoop(DateTimeOffset Since, DateTimeOffset? RunningSince);

@@ -104,7 +104,15 @@ public sealed record HostPort(string Ip, int Port, string Protocol);
 /// <param name="Type">The field that the volume sets: <c>persistentVolumeClaim</c>, <c>hostPath</c>, <c>ephemeral</c>, <c>csi</c>, <c>nfs</c> and so on.</param>
 /// <param name="Claim">The claim's name, for <c>persistentVolumeClaim</c> and for a running pod's <c>ephemeral</c>.</param>
 /// <param name="Driver">For an inline <c>csi</c> volume.</param>
-public sealed record PodVolume(string Name, string Type, string? Claim = null, string? Driver = null);
+public sealed record PodVolume(string Name, string Type, string? Claim = null, string? Driver = null)
+{
+    /// <summary>For <c>hostPath</c>.</summary>
+    public string? Path { get; init; }
+
+    /// <summary>For <c>hostPath</c>: no container mounts it for writing.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool ReadOnly { get; init; }
+}
 
 public sealed record PodAffinityTerm
 {

@@ -19,6 +19,7 @@ public static class WellKnownLabels
     public const string BetaZone = "failure-domain.beta.kubernetes.io/zone";
     public const string BetaInstanceType = "beta.kubernetes.io/instance-type";
     public const string PodTemplateHash = "pod-template-hash";
+    public const string RolloutHash = "rollouts-pod-template-hash";
     public const string RevisionHash = "controller-revision-hash";
 }
 
@@ -29,6 +30,7 @@ public static class RestowAnnotations
     public const string Portable = Prefix + "portable";
     public const string Pinned = Prefix + "pinned";
     public const string Restartable = Prefix + "restartable";
+    public const string PerNode = Prefix + "per-node";
     public const string HourlyPrice = Prefix + "hourly-price";
 
     /// <summary>On a node while a plan has it cordoned. The value is the plan's id.</summary>

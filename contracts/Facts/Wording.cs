@@ -10,6 +10,12 @@ public static class Wording
     /// <summary>"1 node", "1,200 nodes".</summary>
     public static string Count(int count, string noun) => string.Create(CultureInfo.InvariantCulture, $"{count:N0} {noun}{(count == 1 ? "" : "s")}");
 
+    /// <summary>"90 s", "30 min", "2 h".</summary>
+    internal static string Span(TimeSpan span) =>
+        span.TotalSeconds % 3600 == 0 ? FormattableString.Invariant($"{span.TotalHours} h")
+        : span.TotalSeconds % 60 == 0 ? FormattableString.Invariant($"{span.TotalMinutes} min")
+        : FormattableString.Invariant($"{span.TotalSeconds} s");
+
     /// <summary>"a and b", "a, b, c and 7 more".</summary>
     public static string Some(IEnumerable<string> names)
     {

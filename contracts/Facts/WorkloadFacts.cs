@@ -44,6 +44,9 @@ public sealed record StatefulSetFact : Fact
     /// <summary>The <c>controller-revision-hash</c> of the latest template, if its status has one.</summary>
     public string? UpdateRevision { get; init; }
 
+    /// <summary>If not, it makes a pod only while all those of lower ordinals are Ready.</summary>
+    public bool StartsInParallel { get; init; }
+
     public required PodTemplate Template { get; init; }
 
     protected override string KubernetesKind => "StatefulSet";

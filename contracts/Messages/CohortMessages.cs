@@ -42,6 +42,9 @@ public sealed record CohortReview(Guid PlanId, int Step)
     /// <summary>All the nodes that an obstacle holds up for now.</summary>
     public IReadOnlyList<WaitingNode> WaitingNodes { get; init; } = [];
 
+    /// <summary>All the nodes on which only Jobs are left.</summary>
+    public IReadOnlyList<AwaitedNode> AwaitedNodes { get; init; } = [];
+
     public IReadOnlyList<NodeRef> EmptyNodes { get; init; } = [];
 
     /// <summary>The run waits for pods to stop, which no agent will report.</summary>
@@ -67,3 +70,6 @@ public sealed record MoveRepair(int Id, int Slot, Move Move, string Reason);
 public sealed record DroppedMove(int Id, string Reason);
 
 public sealed record WaitingNode(NodeRef Node, string Reason);
+
+/// <param name="Until">When it is given back, if its Jobs have not ended.</param>
+public sealed record AwaitedNode(NodeRef Node, DateTimeOffset Until, string Reason);

@@ -37,6 +37,12 @@ public sealed record StepCommand(Guid PlanId, int Step, StepKind Kind)
 
     /// <summary>For <see cref="StepKind.Cordon"/>: released nodes to uncordon, because a Pending pod needs them.</summary>
     public IReadOnlyList<string> TakeBack { get; init; } = [];
+
+    /// <summary>For <see cref="StepKind.Finish"/>: nodes that stay cordoned for their Jobs to end. Another such step sees to them.</summary>
+    public IReadOnlyList<string> Awaited { get; init; } = [];
+
+    /// <summary>When the agent gives those nodes back by itself.</summary>
+    public DateTimeOffset? AwaitedUntil { get; init; }
 }
 
 public enum StepKind
@@ -148,7 +154,7 @@ public enum MoveOutcome
     /// <summary>Its successor has not turned Ready. In a batch, also a replacement that was refused or has not.</summary>
     Failed,
 
-    /// <summary>The replacement is Ready, and has yet to settle. Only in a batch.</summary>
+    /// <summary>The replacement is Ready and has yet to settle, or the successor has a node. Only in a batch.</summary>
     Started,
 }
 

@@ -28,6 +28,9 @@ public sealed record Plan
     /// <summary>Null if restarts were allowed, or none was found that would save more.</summary>
     public RestartOffer? WithRestarts { get; init; }
 
+    /// <summary>What options that are off would each add to the saving, the largest first.</summary>
+    public IReadOnlyList<Offer> Offers { get; init; } = [];
+
     /// <summary>Null in a plan of version 0.1.0.</summary>
     public PlanMargins? Margins { get; init; }
 
@@ -47,7 +50,7 @@ public sealed record SolverReport(string Name, double Seconds, double Objective,
     public double? RestartWeight { get; init; }
 }
 
-/// <summary>Moves that fit side by side. None starts before the earlier-slot moves that it needs. A restart has a slot to itself, after all others.</summary>
+/// <summary>Moves that fit side by side. None starts before the earlier-slot moves that it needs. Slots of restarts come last.</summary>
 public sealed record Slot(IReadOnlyList<Move> Moves);
 
 /// <param name="To">For a restart, only a proof that there is room: the scheduler places the successor.</param>
@@ -58,6 +61,13 @@ public sealed record Move(string Namespace, string Pod, string Workload, NodeRef
     /// <summary>A restart of the workload's only pod, which leaves it with no Ready pod for a while.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool Downtime { get; init; }
+
+    /// <summary>Null for a Deployment or a StatefulSet.</summary>
+    public string? WorkloadKind { get; init; }
+
+    /// <summary>A restart of a pod that has been crash-looping for long. The run does not wait for its successor to be Ready.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool CrashLooping { get; init; }
 
     internal bool ChangesCluster => From.Cluster != To.Cluster;
 }
@@ -73,7 +83,11 @@ public enum MoveKind
 
 public sealed record NodeRef(string Cluster, string Node);
 
-public sealed record ReleasedNode(string Cluster, string Node, double HourlyPrice, PriceSource PriceSource);
+public sealed record ReleasedNode(string Cluster, string Node, double HourlyPrice, PriceSource PriceSource)
+{
+    /// <summary>The pods of Jobs, as namespace/name, that must end first. Null if there are none.</summary>
+    public IReadOnlyList<string>? WaitsFor { get; init; }
+}
 
 public sealed record KeptNode(string Cluster, string Node, double HourlyPrice, PriceSource PriceSource, IReadOnlyList<KeptReason> Reasons);
 

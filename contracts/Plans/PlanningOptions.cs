@@ -48,6 +48,12 @@ public sealed record PlanningOptions
     /// <summary>Lets a pod go from a steady node to a spot one.</summary>
     public bool AllowSpot { get; init; }
 
+    /// <summary>How long after its start a run waits for a node's Jobs to end. Null means that a Job keeps its node.</summary>
+    public double? WaitForJobsSeconds { get; init; }
+
+    /// <summary>Names of schedulers that filter nodes as the default one does.</summary>
+    public IReadOnlyList<string>? Schedulers { get; init; }
+
     /// <summary><see cref="MaxFailures"/> for a plan of this size.</summary>
     public int FailureLimit(int moves) => MaxFailures ?? Math.Max(3, moves / 10);
 
@@ -67,6 +73,8 @@ public sealed record PlanningOptions
             ("restartWeight", RestartWeight is null or (>= 1 and <= 1e6), "must be a number from 1 to 1e6"),
             ("maxRestarts", MaxRestarts is null or >= 0, "must be 0 or more"),
             ("maxFailures", MaxFailures is null or >= 0, "must be 0 or more"),
+            ("waitForJobsSeconds", WaitForJobsSeconds is null or (> 0 and <= 604_800), "must be above 0 and at most a week"),
+            ("schedulers", Schedulers?.All(name => !string.IsNullOrWhiteSpace(name)) != false, "must not be empty"),
             ("headroom", Headroom is >= 0 and < 100, "must be a percentage from 0 to below 100"),
         ];
         return checks.Where(check => !check.Holds).Select(check => (check.Option, check.Problem));

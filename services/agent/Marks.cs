@@ -9,8 +9,11 @@ internal static class Marks
     /// <inheritdoc cref="PlanMarks.Plan"/>
     public const string Plan = PlanMarks.Plan;
 
-    /// <summary>On a replacement: its Deployment.</summary>
-    public const string Workload = RestowAnnotations.Prefix + "workload";
+    /// <inheritdoc cref="PlanMarks.Workload"/>
+    public const string Workload = PlanMarks.Workload;
+
+    /// <summary>On a replacement whose old pod the agent removes itself. Once that has gone, the move can only go forward.</summary>
+    public const string TakesOver = RestowAnnotations.Prefix + "takes-over";
 
     /// <summary>On a replacement: its old pod, if that is in the same cluster.</summary>
     public const string Replaces = RestowAnnotations.Prefix + "replaces";

@@ -11,6 +11,13 @@ rules:
   - apiGroups: [""]
     resources: [pods/eviction]
     verbs: [create]
+  # See when a Rollout's Services list a replacement. Leave these out if there is no Rollout.
+  - apiGroups: [discovery.k8s.io]
+    resources: [endpointslices]
+    verbs: [list]
+  - apiGroups: [""]
+    resources: [endpoints]
+    verbs: [get]
   # Cordon, and shield a target. Add delete here if nodes are released by deleting them.
   - apiGroups: [""]
     resources: [nodes]

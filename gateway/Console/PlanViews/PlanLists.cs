@@ -52,10 +52,21 @@ internal static class PlanLists
             from node in plan.Plan.Release
             let drawn = plan[new NodeRef(node.Cluster, node.Node)]
             orderby node.HourlyPrice descending
-            let when = drawn.Leaving.Count == 0 ? "Already" : $"After slot {drawn.Leaving[^1].Slot}, by {Count(drawn.Leaving.Count, "move")}"
+            let when = node.WaitsFor is { } jobs ? $"After the end of {Some(jobs)}"
+                : drawn.Leaving.Count == 0 ? "Already"
+                : $"After slot {drawn.Leaving[^1].Slot}, by {Count(drawn.Leaving.Count, "move")}"
             select new[] { Text(plan.NameOf(drawn.Ref)), Text(Monthly(node.HourlyPrice)), Text(Source(node.PriceSource)), Text(when) };
         return plan.Plan.Release.Count == 0 ? None : Section(
             "Nodes released", "The saving is real once they have left their cluster.", Table("by-node", ["Node", ">A month", "Price from", "Empty"], rows, "node"));
+    }
+
+    public static Markup Offers(Plan plan)
+    {
+        var rows = plan.Offers.Select(offer => new[] { Html($"<code>{offer.Flag}</code>"), Text($"+{Monthly(offer.Saving)}"), Text(offer.Effect) });
+        return plan.Offers.Count == 0 ? None : Section(
+            "More on offer",
+            "What a plan saves beyond this one, with one more option.",
+            Table("offers", ["With", ">A month", "The plan then"], rows, "offer"));
     }
 
     public static Markup LargestBlockers(Plan plan)

@@ -29,6 +29,7 @@ internal static class PlanSummaryView
             <dt>Namespaces</dt><dd>{Names(summary.Namespaces, "namespace")}</dd>
             <dt>Across clusters</dt><dd>{crossing}</dd>
             <dt>Restarts</dt><dd>{(summary.Restarts == 0 ? "None" : $"{Whole(summary.Restarts)} of {Count(summary.Moves, "pod")}")}</dd>
+            {(summary.JobNotice(options) is { } jobs ? Html($"<dt>Jobs</dt><dd>{jobs}</dd>") : None)}
             {Limits(summary, options)}
             </dl>
             {LowerBound(plan)}

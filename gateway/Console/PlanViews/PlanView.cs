@@ -23,6 +23,7 @@ internal static class PlanView
             {PlanLists.Workloads(drawn)}
             {RestartViews.Planned(drawn)}
             {PlanLists.Released(drawn)}
+            {PlanLists.Offers(plan)}
             {RestartViews.Offered(plan)}
             {PlanLists.LargestBlockers(plan)}
             {PlanLists.Kept(drawn)}

@@ -6,5 +6,8 @@ internal sealed record Fault(string Code, string Message)
     /// <summary>It may end with nobody's help, as a rollout does, so a run can wait for it.</summary>
     public bool MayPass { get; init; }
 
+    /// <summary>What would lift it, where its code alone does not tell.</summary>
+    public string? Remedy { get; init; }
+
     public override string ToString() => $"{Code}: {Message}";
 }

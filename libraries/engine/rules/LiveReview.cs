@@ -63,18 +63,26 @@ internal sealed class LiveReview
         var review = new LiveReview(book, remaining, restartsLeft, waiting: []);
         var slots = remaining.Slots.Select(slot => new Slot([.. slot.Moves.Where(review.Holds)])).Where(slot => slot.Moves.Count > 0).ToList();
         var next = slots.Take(1).SelectMany(slot => slot.Moves).Select(move => (Move: move, Pod: book.Fleet.Find(move)!)).ToList();
+
+        // Such a run follows one restart at a time.
+        next = next is [{ Pod.Restarts: true } restart, ..] ? [restart] : next;
         var batch = SlotBatches.First(book, review.Timeline, next.ConvertAll(each => each.Pod), mostAtOnce);
         return new(new PlanSteps(slots, [.. remaining.Release.Where(review._release.Contains)]), review._dropped)
         {
             Next = [.. next.Where(each => batch.Contains(each.Pod)).Select(each => each.Move)],
-            Restart = next is [{ Pod: { Restarts: true } first }] ? review.BriefOf(first) : null,
+            Restart = next is [{ Pod: { Restarts: true } first }] ? review.BriefOf(first, beside: []) : null,
         };
     }
 
     public bool Holds(Move move) => !_refused.Contains(move) && _timeline.Moves(_book.Fleet.Find(move)!);
 
-    public RestartBrief BriefOf(Pod pod) =>
-        new(pod.Controller!.Key.Kind, pod.Fact.Uid, _timeline.TargetOf(pod).Name, [.. pod.Siblings.Select(sibling => sibling.Name)]);
+    /// <param name="beside">The pods that restart at the same time.</param>
+    public RestartBrief BriefOf(Pod pod, IEnumerable<Pod> beside) =>
+        new(pod.Owner!.KindForAgent, pod.Fact.Uid, _timeline.TargetOf(pod).Name, [.. pod.Siblings.Select(sibling => sibling.Name)])
+        {
+            ControllerUid = pod.Fact.Owner!.Uid,
+            Peers = [.. beside.Where(other => other != pod && other.Owner == pod.Owner).Select(other => other.Name)],
+        };
 
     public bool GiveUpNeedlessMoves() => new NeedlessMoves(_book, _timeline, _release).GiveUp();
 

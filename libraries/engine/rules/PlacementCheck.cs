@@ -62,7 +62,7 @@ internal static class PlacementCheck
     {
         var pod = arrival.Pod;
         return arrival.Filter!.Refusal(pod.Home) is { } refusal ? refusal with { Message = $"{pod} cannot go to {pod.Home}, which {refusal.Message}" }
-            : ShapePins.OfVolumes(arrival.Shape, arrival.Cluster, pod.Namespace, pod.Restarts) is { } pin ? pin with { Message = $"{pod} {pin.Message}" }
+            : ShapePins.OfVolumes(arrival.Shape, arrival.Cluster, pod) is { } pin ? pin with { Message = $"{pod} {pin.Message}" }
             : null;
     }
 

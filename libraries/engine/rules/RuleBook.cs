@@ -25,7 +25,7 @@ internal sealed class RuleBook
     public RuleBook(FleetFacts facts, PlanningOptions options, Guid? runningPlan = null, bool isPatient = false)
     {
         Options = options;
-        Fleet = new Fleet(facts, runningPlan);
+        Fleet = new Fleet(facts, runningPlan, awaitsJobs: options.WaitForJobsSeconds is not null);
         Workloads = new Workloads(Fleet);
         _holds = [.. Fleet.Nodes.Select(node => NodeHolds.Of(node, Fleet.Now))];
         foreach (var (node, hold) in Fleet.Clusters.SelectMany(LocalVolumes.HoldsIn))

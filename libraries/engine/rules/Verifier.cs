@@ -1,6 +1,7 @@
 using Restow.Contracts.Facts;
 using Restow.Contracts.Plans;
 using Restow.Rules.Fleets;
+using Restow.Rules.Mobility;
 using Restow.Rules.Relations;
 using Restow.Rules.Targets;
 
@@ -22,6 +23,7 @@ internal static class Verifier
         [
             .. ShapeFaults(steps, book.Options),
             .. RestartFaults(steps, book.Options),
+            .. timeline.Movers.Where(pod => pod.Restarts).GroupBy(timeline.SlotOf).SelectMany(RestartLimits.Excesses),
             .. refused.Select(each => each.Fault),
             .. Findings(book, timeline).Select(finding => finding.Fault),
             .. ReleaseFaults(book, timeline, steps.Release).Select(each => each.Fault),
@@ -42,7 +44,8 @@ internal static class Verifier
                 var fault = pod is null ? new Fault("UnknownPod", $"{move.Namespace}/{move.Pod} is not on {move.From.Node}")
                     : target is null ? new Fault("UnknownNode", $"{pod} cannot go to {move.To.Node}, which is not in {move.To.Cluster}")
                     : timeline.Moves(pod) ? new Fault("MovedTwice", $"{pod} moves more than once")
-                    : (pod.Deployment is not null || pod.StatefulSet is not null) && pod.Workload != move.Workload ? new Fault("WrongWorkload", $"{pod} belongs to {pod.Workload}, not to {move.Workload}")
+                    : pod.CanMove && (pod.Workload, timeline.MoveOf(pod).WorkloadKind) != (move.Workload, move.WorkloadKind)
+                        ? new Fault("WrongWorkload", $"{pod} belongs to {pod.Owner}, not to {$"{move.WorkloadKind} {move.Workload}".Trim()}")
                     : (pod.CanMove ? LabelFault(move, pod) : null) ?? book.Refusal(pod, target);
                 if (fault is null)
                 {
@@ -101,6 +104,8 @@ internal static class Verifier
     /// <summary>People approve a move by what it says of itself.</summary>
     public static Fault? LabelFault(Move move, Pod pod) =>
         (move.Kind == MoveKind.Restart) != pod.Restarts ? new("WrongKind", pod.Restarts ? $"{pod} cannot surge" : $"{pod} can surge, and needs no restart")
+        : pod.Restarts && move.CrashLooping != pod.IsCrashLooping
+            ? new("WrongKind", pod.IsCrashLooping ? $"{pod} has begun to crash-loop" : $"{pod} is no longer crash-looping")
         : pod.HasDowntime && !move.Downtime ? new("Downtime", $"{pod} is the only pod of {pod.Workload}, and the plan does not say that it will have none")
         : null;
 
@@ -118,9 +123,9 @@ internal static class Verifier
             yield return new("MaxRestarts", $"the plan has {Wording.Count(restarts.Count, "restart")}, above the limit of {options.MaxRestarts}");
         }
 
-        if (steps.Slots.SkipWhile(slot => !slot.Moves.Any(IsRestart)).Any(slot => slot.Moves is not [{ Kind: MoveKind.Restart }]))
+        if (steps.Slots.SkipWhile(slot => !slot.Moves.Any(IsRestart)).Any(slot => !slot.Moves.All(IsRestart)))
         {
-            yield return new("RestartOrder", "each restart must have a slot to itself, after all surges");
+            yield return new("RestartOrder", "restarts must have slots of their own, after all surges");
         }
 
         // Only a cordon keeps the successor off its old node.

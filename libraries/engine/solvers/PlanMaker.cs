@@ -22,17 +22,15 @@ internal static class PlanMaker
     {
         var budget = new Budget(options, cancellation);
         var problem = Prepare(fleet, options);
-        var (mayOffer, mayBreak) = (RestartOffers.MayExist(problem), MarginReport.MayBreakPreferences(problem));
-        var share = 1 - (mayOffer ? RestartOffers.Share : 0) - (mayBreak ? MarginReport.Share : 0);
+        var offers = new Offers(fleet, problem);
+        var share = 1 - offers.Share - (MarginReport.MayBreakPreferences(problem) ? MarginReport.Share : 0);
         var (plan, solution) = Make(fleet, problem, share < 1 ? budget.Share(share) : budget);
         if (!cancellation.IsCancellationRequested && MarginReport.CostOfPreferences(fleet, problem, plan, cancellation) is { } cost)
         {
             plan = plan with { Margins = plan.Margins! with { Preferences = plan.Margins.Preferences with { CostToKeep = cost } } };
         }
 
-        return !mayOffer || cancellation.IsCancellationRequested
-            ? plan
-            : plan with { WithRestarts = RestartOffers.Find(fleet, problem, solution, cancellation) };
+        return offers.AddTo(plan, solution, cancellation);
     }
 
     /// <summary>Plans over a range of α, by rising α, of which none has both more moves and less saving than another. They share the time limit.</summary>
@@ -94,7 +92,7 @@ internal static class PlanMaker
             Cost = new(Tidy(problem.Billed.Sum(problem.PriceOf)), Tidy(solution.Cost), Tidy(Math.Min(bounds.Cost, solution.Cost))),
             Solver = report,
             Slots = steps.Slots,
-            Release = [.. solution.Released.Select(node => new ReleasedNode(node.Cluster.Name, node.Name, problem.PriceOf(node), problem.PriceSourceOf(node)))],
+            Release = [.. solution.Released.Select(node => ReleaseOf(problem, node))],
             MoveLimit = MoveLimitOf(steps, problem.Book.Options),
             Kept = [.. solution.Kept.Select(node => new KeptNode(node.Cluster.Name, node.Name, problem.PriceOf(node), problem.PriceSourceOf(node), reasons.Of(node)))],
             Warnings = [.. fleet.Warnings, .. PlanWarnings.Of(problem.Book), .. OutcomeWarnings.Of(solution), .. margins.Warnings()],
@@ -103,6 +101,12 @@ internal static class PlanMaker
         };
         return (plan, solution);
     }
+
+    private static ReleasedNode ReleaseOf(Problem problem, Node node) =>
+        new(node.Cluster.Name, node.Name, problem.PriceOf(node), problem.PriceSourceOf(node))
+        {
+            WaitsFor = node.Pods.FindAll(pod => pod.IsAwaited) is [_, ..] jobs ? jobs.ConvertAll(pod => pod.ToString()) : null,
+        };
 
     /// <summary>Siblings that look alike may still differ in what they prefer or in the room that they would need again.</summary>
     private static void KeepSiblingsInZone(Problem problem, Solution solution)

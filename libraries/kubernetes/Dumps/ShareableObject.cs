@@ -1,5 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using Restow.Contracts.Facts;
 using Restow.Kubernetes.Mapping;
 using Restow.Kubernetes.Objects;
 
@@ -18,13 +19,19 @@ internal static class ShareableObject
         "metadata", "name namespace uid labels generation creationTimestamp deletionTimestamp finalizers ownerReferences annotations");
 
     private static readonly string[] Container =
-        Paths("name resources restartPolicy ports.containerPort ports.hostPort ports.hostIP ports.protocol");
+    [
+        .. Paths("name resources restartPolicy volumeMounts.name volumeMounts.readOnly"),
+        .. Under("ports", "containerPort hostPort hostIP protocol"),
+    ];
+
+    private static readonly string[] ContainerStatus =
+        Paths("name resources allocatedResources ready restartCount state.waiting.reason state.running");
 
     private static readonly string[] PodSpec =
     [
         .. Paths("nodeName nodeSelector affinity tolerations topologySpreadConstraints resources overhead os hostNetwork"),
         .. Paths("schedulerName runtimeClassName priorityClassName activeDeadlineSeconds terminationGracePeriodSeconds"),
-        .. Paths("readinessGates schedulingGates resourceClaims.name"),
+        .. Paths("restartPolicy readinessGates schedulingGates resourceClaims.name"),
         .. Under("containers", Container),
         .. Under("initContainers", Container),
         .. Under("volumes", "name emptyDir hostPath persistentVolumeClaim csi.driver *.-"),
@@ -33,6 +40,7 @@ internal static class ShareableObject
     private static readonly string[] Workload =
     [
         .. Under("spec", "replicas paused strategy minReadySeconds selector template.metadata.labels template.metadata.annotations"),
+        .. Under("spec", "podManagementPolicy scaleStrategy.disablePVCReuse"),
         .. Under("spec.template.spec", PodSpec),
         .. Under("status", "observedGeneration replicas readyReplicas updatedReplicas updateRevision numberReady"),
     ];
@@ -47,15 +55,25 @@ internal static class ShareableObject
             .. Under("spec", PodSpec),
             .. Conditions,
             .. Under("status", "phase startTime nominatedNodeName resize resources allocatedResources"),
-            .. Under("status.containerStatuses", "name resources allocatedResources"),
-            .. Under("status.initContainerStatuses", "name resources allocatedResources"),
+            .. Under("status.containerStatuses", ContainerStatus),
+            .. Under("status.initContainerStatuses", ContainerStatus),
         ],
         ["Deployment"] = Workload,
         ["ReplicaSet"] = Workload,
         ["StatefulSet"] = Workload,
         ["DaemonSet"] = Workload,
+        [OwnerKinds.ReplicationController] = Workload,
+        [OwnerKinds.CloneSet] = Workload,
+        [OwnerKinds.KruiseStatefulSet] = Workload,
+        [OwnerKinds.Rollout] =
+        [
+            .. Under("spec", "replicas paused restartAt strategy.canary.maxSurge strategy.blueGreen.-"),
+            .. Under("status", "observedGeneration phase abort pauseConditions restartedAt currentPodHash stableRS blueGreen.activeSelector"),
+        ],
+        [OwnerKinds.PostgresCluster] = Paths("spec.instances status.phase"),
+        [OwnerKinds.StrimziPodSet] = Paths("spec.pods.- status.currentPods"),
         ["Service"] = Under("spec", "selector externalTrafficPolicy"),
-        ["PodDisruptionBudget"] = Paths("spec status.disruptionsAllowed"),
+        ["PodDisruptionBudget"] = Paths("spec status.disruptionsAllowed status.currentHealthy status.desiredHealthy"),
         ["HorizontalPodAutoscaler"] = Paths("spec.scaleTargetRef"),
         ["ResourceQuota"] = Paths("spec status"),
         ["PersistentVolumeClaim"] = Paths("spec.accessModes spec.volumeName status.phase"),
@@ -75,7 +93,7 @@ internal static class ShareableObject
     {
         var shared = Cut(item, ByKind.GetValueOrDefault(kind.Kind, MetadataOnly))!.AsObject();
         shared.Insert(0, "apiVersion", kind.ApiVersion);
-        shared.Insert(1, "kind", kind.Kind);
+        shared.Insert(1, "kind", kind.Written);
         return shared;
     }
 
@@ -119,7 +137,7 @@ internal static class ShareableObject
         from mark in new Field(annotations).Members()
         where MetadataMapper.IsKept(mark.Key)
             || MetadataMapper.SendsTrafficToPods(mark.Key, mark.Value)
-            || mark.Key is "deployment.kubernetes.io/revision" or OptionalMapper.MinSize
+            || mark.Key is "deployment.kubernetes.io/revision" or "rollout.argoproj.io/revision" or OptionalMapper.MinSize
         select KeyValuePair.Create(mark.Key, (JsonNode?)mark.Value.Text()));
 
     /// <summary>The members to keep. One with none of its own is kept whole, so <c>-</c>, which no field is called, keeps an empty object.</summary>

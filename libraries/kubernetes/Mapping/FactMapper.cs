@@ -16,6 +16,7 @@ internal sealed class FactMapper
     private readonly SelectorMapper _selectors;
     private readonly ShapeMapper _shapes;
     private readonly OptionalMapper _optional;
+    private readonly WorkloadMapper _workloads;
 
     public FactMapper()
     {
@@ -23,21 +24,17 @@ internal sealed class FactMapper
         _selectors = new(_shared);
         _shapes = new(_shared, _selectors);
         _optional = new(_shared);
+        _workloads = new(_shared, _metadata, _shapes);
     }
 
     /// <returns>Null for a kind that Restow does not read.</returns>
     /// <exception cref="InputException">The object is malformed. The message names it and the field.</exception>
     public Fact? Map(string kind, JsonElement item)
     {
-        if (ResourceKinds.Find(kind) is not { } resource)
-        {
-            return null;
-        }
-
         var (root, space, name) = (new Field(item), default(string), default(string));
         try
         {
-            if (!resource.Covers(root["apiVersion"u8].Text()))
+            if (ResourceKinds.Find(kind, root["apiVersion"u8].Text()) is not { } resource)
             {
                 return null;
             }
@@ -50,7 +47,10 @@ internal sealed class FactMapper
                 return null;
             }
 
-            var fact = _optional.Body(resource.Kind, name, root) ?? Body(resource.Kind, name, metadata, root["spec"u8], root["status"u8]);
+            var (spec, status) = (root["spec"u8], root["status"u8]);
+            var fact = _optional.Body(resource.Kind, name, root)
+                ?? _workloads.Body(resource.Kind, name, metadata, spec, status)
+                ?? Body(resource.Kind, name, metadata, spec, status);
             return _metadata.Describe(fact, metadata, resource.Namespaced);
         }
         catch (FieldException fault)
@@ -69,9 +69,6 @@ internal sealed class FactMapper
     {
         "Node" => Node(name, metadata, spec, status),
         "Pod" => Pod(name, metadata, spec, status),
-        "Deployment" => Deployment(name, metadata, spec, status),
-        "ReplicaSet" => ReplicaSet(name, metadata, spec),
-        "StatefulSet" => StatefulSet(name, metadata, spec, status),
         "Namespace" => new NamespaceFact { Name = name },
         "Service" => Service(name, metadata, spec),
         "PodDisruptionBudget" => Budget(name, spec, status),
@@ -113,47 +110,10 @@ internal sealed class FactMapper
             && Conditions.Find(status, "PodScheduled")["reason"u8].Text() == "Unschedulable",
         NominatedNode = spec["nodeName"u8].NonEmptyText() is null ? _shared.OptionalText(status["nominatedNodeName"u8]) : null,
         GraceEndsAt = metadata["deletionTimestamp"u8].Time(),
+        RunsOnce = spec["restartPolicy"u8].Text() is "Never" or "OnFailure",
+        CrashLoop = CrashLoops.Of(status),
         Shape = _shapes.OfPod(name, spec, status),
     };
-
-    private DeploymentFact Deployment(string name, Field metadata, Field spec, Field status)
-    {
-        var replicas = spec["replicas"u8].Natural() ?? 1;
-        var updated = status["updatedReplicas"u8].Natural() ?? 0;
-        return new()
-        {
-            Name = _shared.Share(name),
-            Replicas = replicas,
-            Paused = spec["paused"u8].Flag(),
-            RollingOut = IsUnseen(metadata, status) || updated < replicas || updated < status["replicas"u8].Natural(),
-            Strategy = _shared.Text(spec["strategy"u8]["type"u8], "RollingUpdate"),
-            MaxSurge = _shared.OptionalText(spec["strategy"u8]["rollingUpdate"u8]["maxSurge"u8]),
-            MinReadySeconds = spec["minReadySeconds"u8].Natural() ?? 0,
-            Template = Template(spec["template"u8]),
-        };
-    }
-
-    private ReplicaSetFact ReplicaSet(string name, Field metadata, Field spec) => new()
-    {
-        Name = _shared.Share(name),
-        Replicas = spec["replicas"u8].Natural() ?? 1,
-        Revision = long.TryParse(metadata["annotations"u8]["deployment.kubernetes.io/revision"u8].Text(), out var revision) ? revision : 0,
-        Template = Template(spec["template"u8]),
-    };
-
-    private StatefulSetFact StatefulSet(string name, Field metadata, Field spec, Field status) => new()
-    {
-        Name = _shared.Share(name),
-        Replicas = spec["replicas"u8].Natural() ?? 1,
-        RollingOut = IsUnseen(metadata, status),
-        UpdateRevision = _shared.OptionalText(status["updateRevision"u8]),
-        Template = Template(spec["template"u8]),
-    };
-
-    private static bool IsUnseen(Field metadata, Field status) => (status["observedGeneration"u8].Number() ?? 0) < (metadata["generation"u8].Number() ?? 0);
-
-    private PodTemplate Template(Field template) =>
-        _shared.Share(new PodTemplate(_metadata.Labels(template["metadata"u8]), _metadata.Annotations(template["metadata"u8]), _shapes.OfTemplate(template["spec"u8])));
 
     private ServiceFact Service(string name, Field metadata, Field spec) => new()
     {
@@ -170,6 +130,8 @@ internal sealed class FactMapper
         MinAvailable = _shared.OptionalText(spec["minAvailable"u8]),
         MaxUnavailable = _shared.OptionalText(spec["maxUnavailable"u8]),
         DisruptionsAllowed = status["disruptionsAllowed"u8].Natural() ?? 0,
+        LetsUnreadyGo = spec["unhealthyPodEvictionPolicy"u8].Text() == "AlwaysAllow"
+            || (status["desiredHealthy"u8].Natural() is > 0 and var desired && status["currentHealthy"u8].Natural() >= desired),
     };
 
     private AutoscalerFact Autoscaler(string name, Field target) =>

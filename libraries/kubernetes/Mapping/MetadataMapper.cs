@@ -1,4 +1,5 @@
 using Restow.Contracts.Facts;
+using Restow.Kubernetes.Objects;
 
 namespace Restow.Kubernetes.Mapping;
 
@@ -12,7 +13,7 @@ internal sealed class MetadataMapper(SharedValues shared)
         Uid = metadata["uid"u8].Text() ?? "",
         Labels = Labels(metadata),
         Annotations = Annotations(metadata),
-        Owner = Controller(metadata),
+        Owner = Controller(metadata, ofPod: fact is PodFact),
         Deleting = metadata["deletionTimestamp"u8].Exists,
     };
 
@@ -46,8 +47,20 @@ internal sealed class MetadataMapper(SharedValues shared)
         or "kubernetes.io/config.mirror"
         or "controller.kubernetes.io/pod-deletion-cost";
 
-    private OwnerReference? Controller(Field metadata) =>
-        metadata["ownerReferences"u8].Items().FirstOrDefault(reference => reference["controller"u8].Flag()) is { Exists: true } owner
-            ? shared.Share(new OwnerReference(shared.Text(owner["kind"u8]), shared.Text(owner["name"u8]), owner["uid"u8].Text() ?? ""))
-            : null;
+    /// <summary>Another group's StatefulSet behaves in its own way. Its DaemonSet or Job does not, as far as a node is concerned.</summary>
+    private static string KindOf(Field owner)
+    {
+        var (kind, version) = (owner["kind"u8].Text() ?? "", owner["apiVersion"u8].Text());
+        return ResourceKinds.Find(kind, version)?.Kind ?? (kind == OwnerKinds.StatefulSet ? $"{kind}.{version!.Split('/')[0]}" : kind);
+    }
+
+    private OwnerReference? Controller(Field metadata, bool ofPod)
+    {
+        var owner = metadata["ownerReferences"u8].Items().FirstOrDefault(reference => reference["controller"u8].Flag());
+
+        // A Rollout controls no pod but a replacement that its ReplicaSet must not adopt yet.
+        return !owner.Exists || (ofPod && KindOf(owner) == OwnerKinds.Rollout)
+            ? null
+            : shared.Share(new OwnerReference(shared.Share(KindOf(owner)), shared.Text(owner["name"u8]), owner["uid"u8].Text() ?? ""));
+    }
 }

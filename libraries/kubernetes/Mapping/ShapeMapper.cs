@@ -39,7 +39,7 @@ internal sealed class ShapeMapper(SharedValues shared, SelectorMapper selectors)
             GraceSeconds = spec["terminationGracePeriodSeconds"u8].Number() is not 30 and var grace ? grace : null,
             HasReadinessGates = spec["readinessGates"u8].Count > 0,
             HostPorts = shared.List(HostPorts(spec)),
-            Volumes = shared.List(spec["volumes"u8].Items().Select(volume => Volume(volume, podName)).OfType<PodVolume>()),
+            Volumes = shared.List(spec["volumes"u8].Items().Select(volume => Volume(volume, spec, podName)).OfType<PodVolume>()),
             HasResourceClaims = spec["resourceClaims"u8].Count > 0,
             HasSchedulingGates = spec["schedulingGates"u8].Count > 0,
             HasActiveDeadline = spec["activeDeadlineSeconds"u8].Exists,
@@ -53,6 +53,15 @@ internal sealed class ShapeMapper(SharedValues shared, SelectorMapper selectors)
 
     private static IEnumerable<Field> LastingContainers(Field spec) =>
         spec["initContainers"u8].Items().Where(PodResources.IsSidecar).Concat(spec["containers"u8].Items());
+
+    private static bool IsReadOnly(string volume, Field spec)
+    {
+        var mounts = spec["initContainers"u8].Items().Concat(spec["containers"u8].Items())
+            .SelectMany(container => container["volumeMounts"u8].Items())
+            .Where(mount => mount["name"u8].Text() == volume)
+            .ToList();
+        return mounts.Count > 0 && mounts.TrueForAll(mount => mount["readOnly"u8].Flag());
+    }
 
     private static long Scratch(Field spec, bool inMemory) => Quantity.InUnitsOf(
         ResourceNames.Memory,
@@ -134,7 +143,7 @@ internal sealed class ShapeMapper(SharedValues shared, SelectorMapper selectors)
         }
     }
 
-    private PodVolume? Volume(Field volume, string? podName)
+    private PodVolume? Volume(Field volume, Field spec, string? podName)
     {
         // A volume with no source is an emptyDir.
         var (type, source) = volume.Members().FirstOrDefault(member => member.Key != "name" && member.Value.Exists);
@@ -149,6 +158,7 @@ internal sealed class ShapeMapper(SharedValues shared, SelectorMapper selectors)
             "persistentVolumeClaim" => new(name, type, Claim: shared.Text(source["claimName"u8])),
             "ephemeral" when podName is not null => new(name, type, Claim: $"{podName}-{name}"),
             "csi" => new(name, type, Driver: shared.Text(source["driver"u8])),
+            "hostPath" => new(name, type) { Path = shared.Text(source["path"u8]), ReadOnly = IsReadOnly(name, spec) },
             _ => new(name, type),
         };
     }

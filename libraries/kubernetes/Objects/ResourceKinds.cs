@@ -1,10 +1,15 @@
 using System.Collections.Frozen;
+using Restow.Contracts.Facts;
 
 namespace Restow.Kubernetes.Objects;
 
+/// <param name="Kind">With its API group after a dot, where another kind has the same name.</param>
 /// <param name="ApiVersion">The version to ask a cluster for, such as <c>v1</c> or <c>apps/v1</c>.</param>
 internal sealed record ResourceKind(string Kind, string ApiVersion, string Plural, bool Namespaced)
 {
+    /// <summary>The kind as its objects state it.</summary>
+    public string Written => Kind.Split('.')[0];
+
     /// <summary>Versions to ask for if the cluster does not serve <see cref="ApiVersion"/>.</summary>
     public IReadOnlyList<string> OtherVersions { get; init; } = [];
 
@@ -56,9 +61,24 @@ internal static class ResourceKinds
         new("CSINode", "storage.k8s.io/v1", "csinodes", Namespaced: false),
     ];
 
+    /// <summary>The optional kinds that own pods. Most clusters have none of them.</summary>
+    public static IReadOnlyList<ResourceKind> OtherOwners { get; } =
+    [
+        new(OwnerKinds.ReplicationController, "v1", "replicationcontrollers", Namespaced: true),
+        new(OwnerKinds.Rollout, "argoproj.io/v1alpha1", "rollouts", Namespaced: true),
+        new(OwnerKinds.CloneSet, "apps.kruise.io/v1alpha1", "clonesets", Namespaced: true),
+        new(OwnerKinds.KruiseStatefulSet, "apps.kruise.io/v1beta1", "statefulsets", Namespaced: true),
+        new(OwnerKinds.PostgresCluster, "postgresql.cnpg.io/v1", "clusters", Namespaced: true),
+        new(OwnerKinds.StrimziPodSet, "core.strimzi.io/v1", "strimzipodsets", Namespaced: true)
+        {
+            OtherVersions = ["core.strimzi.io/v1beta2"],
+        },
+    ];
+
     /// <summary>The kinds that a cluster may lack or withhold. An agent polls them.</summary>
     public static IReadOnlyList<ResourceKind> Optional { get; } =
     [
+        .. OtherOwners,
         new("PodMetrics", "metrics.k8s.io/v1beta1", "pods", Namespaced: true),
         new("VerticalPodAutoscaler", "autoscaling.k8s.io/v1", "verticalpodautoscalers", Namespaced: true),
         new("NodePool", "karpenter.sh/v1", "nodepools", Namespaced: false) { OtherVersions = ["karpenter.sh/v1beta1"] },
@@ -73,7 +93,9 @@ internal static class ResourceKinds
 
     /// <summary>Null for a kind that Restow does not read.</summary>
     public static ResourceKind? Find(string kind, string? apiVersion = null) =>
-        ByKind.GetValueOrDefault(kind) is { } known && known.Covers(apiVersion) ? known : null;
+        ByKind.GetValueOrDefault(kind) is { } known && known.Covers(apiVersion) ? known
+        : apiVersion?.Split('/') is [var group, _] ? ByKind.GetValueOrDefault($"{kind}.{group}")
+        : null;
 
     private static ResourceKind ClusterApi(string kind, string plural) =>
         new(kind, "cluster.x-k8s.io/v1beta2", plural, Namespaced: true) { OtherVersions = ["cluster.x-k8s.io/v1beta1"] };

@@ -1,7 +1,6 @@
 using System.Text.Json.Nodes;
 using Restow.Agent.Api;
 using Restow.Agent.Moves;
-using Restow.Contracts.Facts;
 using Restow.Contracts.Messages;
 
 namespace Restow.Agent.Admission;
@@ -69,7 +68,7 @@ internal sealed class FaithfulPod(ClusterApi api, MoveOrder order, Workload work
     /// <summary>With the labels that came out otherwise, and the annotations that did not come out at all.</summary>
     private static KubeObject Labelled(KubeObject pod, KubeObject own, KubeObject admitted)
     {
-        foreach (var (key, value) in MarksOf(own, "labels").Where(label => label.Key != WellKnownLabels.PodTemplateHash))
+        foreach (var (key, value) in MarksOf(own, "labels").Where(label => !ReplacementPod.HashLabels.Contains(label.Key)))
         {
             if (admitted.Label(key) != (string?)value)
             {
@@ -146,5 +145,5 @@ internal sealed class FaithfulPod(ClusterApi api, MoveOrder order, Workload work
         return new Trial(pod, admitted, differences is [var first, ..] ? $"{PodTraits.Spell(first)} differs" : null);
     }
 
-    private PodTraits TraitsOf(KubeObject pod) => new(pod, ReplacementPod.HashOf(_replicaSet));
+    private PodTraits TraitsOf(KubeObject pod) => new(pod, _replicaSet);
 }

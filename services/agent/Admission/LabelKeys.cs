@@ -1,23 +1,22 @@
 using System.Text.Json.Nodes;
 using Restow.Agent.Api;
-using Restow.Contracts.Facts;
 
 namespace Restow.Agent.Admission;
 
 /// <summary>The API server turns <c>matchLabelKeys</c> into selector terms once, from the labels that a pod is created with.</summary>
 internal static class LabelKeys
 {
-    private const string Hash = WellKnownLabels.PodTemplateHash;
     private static readonly (string Field, string Comparison)[] Fields = [("matchLabelKeys", "In"), ("mismatchLabelKeys", "NotIn")];
 
     /// <summary>Does that for the hash, which a replacement lacks. Without this it would repel every later version of its own Deployment.</summary>
-    public static void ResolveHash(JsonNode spec, string hash)
+    public static void ResolveHash(JsonNode spec, KubeObject replicaSet)
     {
+        var (label, hash) = (ReplacementPod.HashLabelOf(replicaSet), ReplacementPod.HashOf(replicaSet));
         foreach (var (selector, keys, comparison) in Uses(spec))
         {
-            if (keys.RemoveAll(key => (string?)key == Hash) > 0)
+            if (keys.RemoveAll(key => (string?)key == label) > 0)
             {
-                var term = new JsonObject { ["key"] = Hash, ["operator"] = comparison, ["values"] = new JsonArray(hash) };
+                var term = new JsonObject { ["key"] = label, ["operator"] = comparison, ["values"] = new JsonArray(hash) };
                 (selector["matchExpressions"] ??= new JsonArray()).AsArray().Add(term);
             }
         }

@@ -11,16 +11,16 @@ internal sealed partial class PodTraits
     private readonly Dictionary<string, string> _values = [];
     private readonly string _name;
 
-    public PodTraits(KubeObject pod, string hash)
+    public PodTraits(KubeObject pod, KubeObject replicaSet)
     {
         _name = pod.Name;
         var spec = pod.Spec!.DeepClone().AsObject();
         spec.Remove("nodeName");
         LabelKeys.Unresolve(spec);
-        LabelKeys.ResolveHash(spec, hash);
+        LabelKeys.ResolveHash(spec, replicaSet);
         Add("spec", spec);
         Add("labels", pod.Metadata["labels"]);
-        _values.Remove($"labels.{WellKnownLabels.PodTemplateHash}");
+        _values.Remove($"labels.{ReplacementPod.HashLabelOf(replicaSet)}");
 
         // Webhooks keep notes and times in these, so only their presence counts.
         foreach (var (key, _) in pod.Metadata["annotations"] as JsonObject ?? [])

@@ -9,7 +9,8 @@ namespace Restow.Agent.Admission;
 /// <summary>Builds a pod that Services select and its ReplicaSet does not count, from the template that is already in the cluster.</summary>
 internal static class ReplacementPod
 {
-    private const string Hash = WellKnownLabels.PodTemplateHash;
+    /// <summary>A replacement starts with neither, since either would show it as committed.</summary>
+    public static readonly string[] HashLabels = [WellKnownLabels.PodTemplateHash, WellKnownLabels.RolloutHash];
 
     /// <param name="model">A template or a pod to take the labels, annotations and spec from. By default the ReplicaSet's template.</param>
     public static KubeObject Build(MoveOrder order, KubeObject replicaSet, Guid plan, JsonNode? model = null)
@@ -18,9 +19,14 @@ internal static class ReplacementPod
         var pod = From(model ?? replicaSet.Spec!["template"]!, replicaSet);
         var (labels, annotations) = (pod.Metadata.Child("labels"), pod.Metadata.Child("annotations"));
         pod.Metadata["name"] = order.Replacement;
-        labels.Remove(Hash);
+        Array.ForEach(HashLabels, label => labels.Remove(label));
         labels[Marks.Plan] = plan.ToString();
         annotations[Marks.Workload] = move.Workload;
+        if (move.WorkloadKind is { } kind)
+        {
+            annotations[PlanMarks.WorkloadKind] = kind;
+        }
+
         if (!order.Move.ChangesCluster)
         {
             annotations[Marks.Replaces] = move.Pod;
@@ -28,7 +34,7 @@ internal static class ReplacementPod
 
         // A node affinity would stay on the pod, and pin it for other tools.
         pod.Spec!["nodeName"] = move.To.Node;
-        LabelKeys.ResolveHash(pod.Spec, HashOf(replicaSet));
+        LabelKeys.ResolveHash(pod.Spec, replicaSet);
         return pod;
     }
 
@@ -41,7 +47,11 @@ internal static class ReplacementPod
         return pod;
     }
 
-    public static string HashOf(KubeObject replicaSet) => (string)replicaSet.Spec!["selector"]!["matchLabels"]![Hash]!;
+    public static string HashLabelOf(KubeObject replicaSet) =>
+        replicaSet.ControllerKind == OwnerKinds.Rollout ? WellKnownLabels.RolloutHash : WellKnownLabels.PodTemplateHash;
+
+    /// <summary>Null if the ReplicaSet does not select on it.</summary>
+    public static string? HashOf(KubeObject replicaSet) => (string?)replicaSet.Spec?["selector"]?["matchLabels"]?[HashLabelOf(replicaSet)];
 
     private static KubeObject From(JsonNode model, KubeObject replicaSet) => new(ResourceKinds.Pod, new JsonObject
     {

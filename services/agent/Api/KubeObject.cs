@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Restow.Contracts.Facts;
 using Restow.Kubernetes.Objects;
 
 namespace Restow.Agent.Api;
@@ -30,11 +31,16 @@ internal sealed record KubeObject(ResourceKind Kind, JsonObject Json)
     public bool IsObserved => ((long?)Status?["observedGeneration"] ?? 0) >= ((long?)Metadata["generation"] ?? 0);
 
     /// <summary>Of a workload. Its match expressions are left out: they could only narrow a list, and ownership does that.</summary>
-    public string? PodSelector => Spec?["selector"]?["matchLabels"] is JsonObject { Count: > 0 } labels ? string.Join(',', labels.Select(label => $"{label.Key}={label.Value}")) : null;
+    public string? PodSelector =>
+        (Kind.Kind == OwnerKinds.ReplicationController ? Spec?["selector"] : Spec?["selector"]?["matchLabels"]) is JsonObject { Count: > 0 } labels
+            ? string.Join(',', labels.Select(label => $"{label.Key}={label.Value}"))
+            : null;
 
     public TimeSpan MinReady => TimeSpan.FromSeconds((int?)Spec?["minReadySeconds"] ?? 0);
 
     public JsonNode? Controller => Metadata["ownerReferences"].Items().FirstOrDefault(owner => (bool?)owner["controller"] == true);
+
+    public string? ControllerKind => (string?)Controller?["kind"];
 
     public string? Label(string key) => (string?)Metadata["labels"]?[key];
 

@@ -11,6 +11,10 @@ internal sealed class Patch
 
     public Patch Annotation(string key, string? value) => Set(_json.Child("metadata").Child("annotations"), key, value);
 
+    /// <summary>A merge patch replaces a list whole.</summary>
+    public Patch Owners(IEnumerable<JsonNode> references) =>
+        Set(_json.Child("metadata"), "ownerReferences", new JsonArray([.. references.Select(reference => reference.DeepClone())]));
+
     public Patch Spec(string key, JsonNode? value) => Set(_json.Child("spec"), key, value);
 
     /// <summary>Applies only to the object exactly as it was read.</summary>

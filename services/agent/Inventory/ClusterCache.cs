@@ -28,6 +28,14 @@ internal sealed class ClusterCache(TimeProvider time)
         }
     }
 
+    public Fact? Find(FactKey key)
+    {
+        lock (_lock)
+        {
+            return _facts.GetValueOrDefault(key);
+        }
+    }
+
     public void Replace(string kind, IReadOnlyList<Fact> listed)
     {
         lock (_lock)

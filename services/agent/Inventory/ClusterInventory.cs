@@ -36,7 +36,13 @@ internal sealed class ClusterInventory : BackgroundService, IClusterInventory
 
     public bool IsCurrent => _hasPolled && _watchers.TrueForAll(watcher => watcher.IsCurrent);
 
-    public Task RelistAsync() => Task.WhenAll(_watchers.Select(watcher => watcher.RelistAsync()));
+    /// <summary>Also reads the other owners that the cluster is known to have, as a poll may be a minute old.</summary>
+    public Task RelistAsync()
+    {
+        var owners = Cache.Facts().OfType<WorkloadFact>().Select(fact => fact.Kind).ToHashSet();
+        var polls = ResourceKinds.OtherOwners.Where(kind => owners.Contains(kind.Kind)).Select(kind => PollAsync(kind, CancellationToken.None));
+        return Task.WhenAll(_watchers.Select(watcher => watcher.RelistAsync()).Concat(polls));
+    }
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken) =>
         await Task.WhenAll(_watchers.Select(watcher => watcher.RunAsync(stoppingToken)).Append(PollAsync(stoppingToken)))

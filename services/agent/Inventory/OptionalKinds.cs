@@ -8,7 +8,7 @@ using Restow.Kubernetes.Objects;
 namespace Restow.Agent.Inventory;
 
 /// <param name="Items">Null if a passing fault hid them, so that what was known before still stands.</param>
-/// <param name="Unread">Null if the kind was read.</param>
+/// <param name="Unread">Null if the kind was read, or nothing of it is missed.</param>
 internal sealed record OptionalList<T>(IReadOnlyList<T>? Items, UnreadKindFact? Unread);
 
 /// <summary>Reads the kinds whose absence must stop nothing.</summary>
@@ -33,7 +33,8 @@ internal static class OptionalKinds
                 }
             }
 
-            return new([], Unread(problem: null));
+            // With no such owner there is no such pod, so nothing is missing.
+            return new([], ResourceKinds.OtherOwners.Contains(kind) ? null : Unread(problem: null));
         }
         catch (ClusterException error) when (error.Status == HttpStatusCode.Forbidden)
         {

@@ -14,18 +14,20 @@ internal sealed class WorkloadSignals
 
     public void Raise(Fact fact)
     {
-        var workload = fact switch
+        string?[] workloads = fact switch
         {
-            DeploymentFact or StatefulSetFact => fact.Name,
-            ReplicaSetFact => fact.Owner?.Name,
-            PodFact { Owner: { Kind: "ReplicaSet" } owner } => owner.Name[..Math.Max(0, owner.Name.LastIndexOf('-'))],
-            PodFact { Owner: { Kind: "StatefulSet" } owner } => owner.Name,
-            PodFact => fact.Annotations.GetValueOrDefault(Marks.Workload),
-            _ => null,
+            DeploymentFact or StatefulSetFact => [fact.Name],
+            ReplicaSetFact => [fact.Owner?.Name],
+            PodFact { Owner: { Kind: "ReplicaSet" } owner } => [owner.Name[..Math.Max(0, owner.Name.LastIndexOf('-'))], owner.Name],
+            PodFact => [fact.Owner?.Name ?? fact.Annotations.GetValueOrDefault(Marks.Workload)],
+            _ => [],
         };
-        if (workload is not null && _waiting.TryRemove((fact.Namespace, workload), out var signal))
+        foreach (var workload in workloads.OfType<string>())
         {
-            signal.SetResult();
+            if (_waiting.TryRemove((fact.Namespace, workload), out var signal))
+            {
+                signal.SetResult();
+            }
         }
     }
 }

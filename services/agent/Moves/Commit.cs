@@ -8,6 +8,7 @@ namespace Restow.Agent.Moves;
 /// <summary>
 /// Hands Ready replacements to their ReplicaSets. Restow deletes no old pod itself: a ReplicaSet with one pod too many
 /// does, and it takes an unready pod before a Ready one, so a race can spoil a move but cannot cost a Ready pod.
+/// Only a crash-looping sibling makes an exception, in <see cref="TakeOverAsync"/>.
 /// Each method looks at the workload as it stands, takes at most one step, and says whether the move is over.
 /// </summary>
 internal sealed class Commit(Step step)
@@ -18,7 +19,7 @@ internal sealed class Commit(Step step)
     public Task RunAsync(CancellationToken cancellation) => step.TakeTurnsAsync(order =>
     {
         var began = _cluster.Now;
-        return Workload.UntilAsync(_cluster, order.Move.Namespace, order.Move.Workload, workload => order.Move.ChangesCluster
+        return Workload.UntilAsync(_cluster, WorkloadName.Of(order.Move), workload => order.Move.ChangesCluster
             ? ArriveAsync(order, workload, _cluster.Now - began, cancellation)
             : SwapAsync(order, workload, _cluster.Now - began, cancellation), cancellation);
     }, cancellation);
@@ -37,13 +38,19 @@ internal sealed class Commit(Step step)
             return await VerifySurvivorAsync(order, workload, replacement, cancellation);
         }
 
+        if (replacement.IsActive() && replacement.Annotation(Marks.TakesOver) is not null && !old.IsActive() && workload.CanAdopt(replacement))
+        {
+            await _api.PatchAsync(replacement, PodMarks.Adoptable(replacement, workload.Current!), cancellation);
+            return false;
+        }
+
         if ((WhyGiveUp(order, workload, waited) ?? Preparation.WhyNotOld(order, workload)) is { } reason)
         {
             await _api.UpdateAsync(old, PodMarks.Clear, cancellation);
             return await GiveUpAsync(order, replacement, reason, cancellation);
         }
 
-        if (!workload.IsSteady)
+        if (!workload.IsSteadyFor(order.Move))
         {
             return false;
         }
@@ -56,12 +63,30 @@ internal sealed class Commit(Step step)
 
         // The ReplicaSet sees both changes through one watch, in this order. The second fails if the pod has changed since it was seen Ready.
         var marked = await _api.UpdateAsync(old, pod => PodMarks.Doom(pod, workload, step.Plan), cancellation);
-        if (marked.IsActive())
+        if (marked.IsActive() && workload.CrashLooping.Count > 0)
         {
-            await _api.PatchAsync(replacement!, PodMarks.Adoptable(workload.Current!), cancellation);
+            await TakeOverAsync(marked, replacement!, workload.Current!, cancellation);
+        }
+        else if (marked.IsActive())
+        {
+            await _api.PatchAsync(replacement!, PodMarks.Adoptable(replacement!, workload.Current!), cancellation);
         }
 
         return false;
+    }
+
+    /// <summary>
+    /// The ReplicaSet would delete the crash-looping pod and keep the old one. So the old pod is deleted first, while the
+    /// replacement serves. The ReplicaSet makes a pod for it, and drops that again on adopting the replacement.
+    /// </summary>
+    private async Task TakeOverAsync(KubeObject old, KubeObject replacement, KubeObject replicaSet, CancellationToken cancellation)
+    {
+        // This fails if the replacement has changed since it was seen Ready.
+        if (await _api.PatchAsync(replacement, new Patch().Annotation(Marks.TakesOver, "true"), cancellation) is { } marked
+            && await _api.DeleteAsync(old, cancellation))
+        {
+            await _api.PatchAsync(marked, PodMarks.Adoptable(marked, replicaSet), cancellation);
+        }
     }
 
     // This waits without limit: with the label on, a controller that is only slow will still act on the marks.
@@ -136,14 +161,14 @@ internal sealed class Commit(Step step)
         {
             // A ReplicaSet that had not seen its new size would answer the label by deleting a Ready pod.
             await _api.UpdateAsync(workload.Own.Count >= workload.Replicas ? ExtraPod(workload, replacement!) : null, pod => PodMarks.Doom(pod, workload, step.Plan), cancellation);
-            await _api.PatchAsync(replacement!, PodMarks.Adoptable(workload.Current!), cancellation);
+            await _api.PatchAsync(replacement!, PodMarks.Adoptable(replacement!, workload.Current!), cancellation);
         }
     }
 
     private string? WhyGiveUp(MoveOrder order, Workload workload, TimeSpan waited) =>
         Preparation.WhyNotReplacement(step, order, workload)
         ?? workload.Find(order.Replacement)!.Annotation(Marks.GivenUp)
-        ?? (!workload.IsSteady && waited > _cluster.Settings.SiblingTimeout ? workload.WhyUnsteady : null);
+        ?? (!workload.IsSteadyFor(order.Move) && waited > _cluster.Settings.SiblingTimeout ? workload.WhyUnsteady : null);
 
     private async Task<string?> WhyNotTargetAsync(MoveOrder order, CancellationToken cancellation) =>
         step.Command.IsRescue ? null : await Targets.WhyClosedAsync(_cluster, order.Move.To.Node, cancellation);

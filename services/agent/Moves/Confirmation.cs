@@ -9,13 +9,13 @@ internal static class Confirmation
     public static async Task RunAsync(Step step, CancellationToken cancellation)
     {
         var deadline = step.Cluster.Now + step.Command.ReadyTimeout;
-        var workloads = step.Command.Moves.GroupBy(order => (order.Move.Namespace, order.Move.Workload)).ToList();
+        var workloads = step.Command.Moves.GroupBy(order => WorkloadName.Of(order.Move)).ToList();
 
         // The word must be true of all at once, so a round in which any had to wait is repeated.
         for (var waited = true; waited;)
         {
             waited = false;
-            await Task.WhenAll(workloads.Select(moves => Workload.UntilAsync(step.Cluster, moves.Key.Namespace, moves.Key.Workload, async workload =>
+            await Task.WhenAll(workloads.Select(moves => Workload.UntilAsync(step.Cluster, moves.Key, async workload =>
             {
                 if (await HoldsAsync(step, [.. moves], workload, step.Cluster.Now >= deadline, cancellation))
                 {

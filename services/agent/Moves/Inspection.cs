@@ -9,9 +9,9 @@ internal static class Inspection
     public static Task RunAsync(Step step, CancellationToken cancellation)
     {
         var began = step.Cluster.Now;
-        var workloads = step.Command.Moves.GroupBy(order => (order.Move.Namespace, order.Move.Workload));
+        var workloads = step.Command.Moves.GroupBy(order => WorkloadName.Of(order.Move));
         return Task.WhenAll(workloads.Select(moves => Workload.UntilAsync(
-            step.Cluster, moves.Key.Namespace, moves.Key.Workload, workload => new(Judge(step, moves, workload, step.Cluster.Now - began)), cancellation)));
+            step.Cluster, moves.Key, workload => new(Judge(step, moves, workload, step.Cluster.Now - began)), cancellation)));
     }
 
     private static bool Judge(Step step, IEnumerable<MoveOrder> moves, Workload workload, TimeSpan waited)

@@ -8,10 +8,17 @@ namespace Restow.Agent.Moves;
 /// <summary>The patches that steer a ReplicaSet, and the one that takes them back.</summary>
 internal static class PodMarks
 {
+    private static readonly string[] Annotations =
+        [Marks.Workload, PlanMarks.WorkloadKind, Marks.Replaces, Marks.Held, Marks.GivenUp, Marks.TakesOver, Marks.FormerDeletionCost];
+
     public static bool IsReplacement(this KubeObject pod) => pod.Annotation(Marks.Workload) is not null;
 
-    /// <summary>It has the hash label, so its ReplicaSet has adopted it or is about to.</summary>
-    public static bool IsCommitted(this KubeObject pod) => pod.Label(WellKnownLabels.PodTemplateHash) is not null;
+    /// <summary>It has the hash label and no other controller, so its ReplicaSet has adopted it or is about to.</summary>
+    public static bool IsCommitted(this KubeObject pod) =>
+        Array.Exists(ReplacementPod.HashLabels, label => pod.Label(label) is not null) && !pod.IsHeldByRollout();
+
+    /// <summary>It has the hash label, and so gets traffic. But no ReplicaSet adopts a pod that has a controller.</summary>
+    public static bool IsHeldByRollout(this KubeObject pod) => pod.ControllerKind == OwnerKinds.Rollout;
 
     public static bool IsDoomed(this KubeObject pod) => pod.Annotation(Marks.FormerDeletionCost) is not null;
 
@@ -29,7 +36,19 @@ internal static class PodMarks
             .Annotation(Marks.DeletionCost, cost.ToString(CultureInfo.InvariantCulture));
     }
 
-    public static Patch Adoptable(KubeObject replicaSet) => new Patch().Label(WellKnownLabels.PodTemplateHash, ReplacementPod.HashOf(replicaSet));
+    public static Patch Adoptable(KubeObject pod, KubeObject replicaSet) => pod.IsHeldByRollout()
+        ? Labelled(replicaSet).Owners(pod.Metadata["ownerReferences"].Items().Where(owner => owner != pod.Controller))
+        : Labelled(replicaSet);
+
+    /// <summary>Leads to <see cref="IsHeldByRollout"/>.</summary>
+    public static Patch HeldByRollout(KubeObject pod, KubeObject replicaSet)
+    {
+        var rollout = replicaSet.Controller!.DeepClone().AsObject();
+
+        // Setting this needs a right on the Rollout's finalizers in some clusters.
+        rollout.Remove("blockOwnerDeletion");
+        return Labelled(replicaSet).Owners(pod.Metadata["ownerReferences"].Items().Append(rollout));
+    }
 
     /// <summary>Null if the pod has no mark, or is on its way out.</summary>
     public static Patch? Clear(KubeObject pod)
@@ -40,13 +59,15 @@ internal static class PodMarks
         }
 
         var patch = new Patch().Label(Marks.Plan, null);
-        foreach (var mark in (string[])[Marks.Workload, Marks.Replaces, Marks.Held, Marks.GivenUp, Marks.FormerDeletionCost])
+        foreach (var mark in Annotations)
         {
             patch.Annotation(mark, null);
         }
 
         return pod.Annotation(Marks.FormerDeletionCost) is { } former ? patch.Annotation(Marks.DeletionCost, former == "" ? null : former) : patch;
     }
+
+    private static Patch Labelled(KubeObject replicaSet) => new Patch().Label(ReplacementPod.HashLabelOf(replicaSet), ReplacementPod.HashOf(replicaSet));
 
     private static long DeletionCostOf(KubeObject pod) =>
         int.TryParse(pod.Annotation(Marks.DeletionCost), CultureInfo.InvariantCulture, out var cost) ? cost : 0;

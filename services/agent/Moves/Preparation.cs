@@ -49,7 +49,7 @@ internal sealed class Preparation(Step step)
         {
             var moves = await Task.WhenAll(step.Command.Moves.Select(async order => (Order: order, Workload: await Workload.ReadAsync(_cluster, order.Move, cancellation))));
             var overdue = _cluster.Now >= deadline;
-            var refused = moves.Select(move => (move.Order, Reason: Obstacle(move.Order, move.Workload) ?? (overdue && !move.Workload.IsSteady ? move.Workload.WhyUnsteady : null)))
+            var refused = moves.Select(move => (move.Order, Reason: Obstacle(move.Order, move.Workload) ?? (overdue && !move.Workload.IsSteadyFor(move.Order.Move) ? move.Workload.WhyUnsteady : null)))
                 .Where(move => move.Reason is not null).ToList();
             refused.ForEach(move => step.Report(move.Order, MoveOutcome.Stayed, move.Reason));
             if (refused.Count > 0)
@@ -57,7 +57,7 @@ internal sealed class Preparation(Step step)
                 return;
             }
 
-            if (Array.Find(moves, move => !move.Workload.IsSteady).Order is not { Move: var unsteady })
+            if (Array.Find(moves, move => !move.Workload.IsSteadyFor(move.Order.Move)).Order is not { Move: var unsteady })
             {
                 var leaving = moves.Select(move => move.Order).Where(order => !EndsHere(order)).GroupBy(order => order.Move.Namespace);
                 await Task.WhenAll(leaving.Select(orders => CheckBudgetsAsync(orders.Key, [.. orders], cancellation)));
@@ -65,8 +65,8 @@ internal sealed class Preparation(Step step)
                 return;
             }
 
-            await Workload.UntilAsync(_cluster, unsteady.Namespace, unsteady.Workload,
-                workload => new(workload.IsSteady || workload.Obstacle is not null || _cluster.Now >= deadline), cancellation);
+            await Workload.UntilAsync(_cluster, WorkloadName.Of(unsteady),
+                workload => new(workload.IsSteadyFor(unsteady) || workload.Obstacle is not null || _cluster.Now >= deadline), cancellation);
         }
     }
 

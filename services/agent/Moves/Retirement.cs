@@ -11,7 +11,7 @@ internal sealed class Retirement(Step step)
     public Task RunAsync(CancellationToken cancellation) => step.TakeTurnsAsync(order =>
     {
         var began = _cluster.Now - step.Command.Waited;
-        return Workload.UntilAsync(_cluster, order.Move.Namespace, order.Move.Workload, workload => RetireAsync(order, workload, _cluster.Now - began, cancellation), cancellation);
+        return Workload.UntilAsync(_cluster, WorkloadName.Of(order.Move), workload => RetireAsync(order, workload, _cluster.Now - began, cancellation), cancellation);
     }, cancellation);
 
     private async ValueTask<bool> RetireAsync(MoveOrder order, Workload workload, TimeSpan waited, CancellationToken cancellation)

@@ -58,10 +58,14 @@ internal sealed class RoomGate(LiveCluster cluster)
     {
         var nodes = pods.Select(pod => pod.NodeName).ToHashSet();
         var looksAround = pods.Exists(pod => pod.Shape.Affinity.Count + pod.Shape.AntiAffinity.Count > 0);
+
+        // A Deployment's annotation can free a host path.
+        var hasVolumes = pods.Exists(pod => pod.Shape.Volumes.Count > 0);
         bool Matters(Fact fact) => fact switch
         {
             PodFact pod => looksAround || nodes.Contains(pod.NodeName) || pod.Shape.AntiAffinity.Count > 0,
-            _ => fact is not (DeploymentFact or ReplicaSetFact or ServiceFact),
+            DeploymentFact => hasVolumes,
+            _ => fact is not (ReplicaSetFact or ServiceFact),
         };
 
         return live with { Facts = [.. live.Facts.Where(Matters)] };

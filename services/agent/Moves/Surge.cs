@@ -62,7 +62,14 @@ internal sealed class Surge(Step step)
             return null;
         }
 
-        var draft = new Draft(order, workload.Deployment!.MinReady + step.Command.Settle);
+        var traffic = order.Move.WorkloadKind == OwnerKinds.Rollout ? new RolloutTraffic(_cluster, workload.Current!) : null;
+        if (traffic is not null && await traffic.WhyBlindAsync(workload.Find(order.Move.Pod)!, cancellation) is { } blind)
+        {
+            step.Stay(order, blind, Setback.Workload);
+            return null;
+        }
+
+        var draft = new Draft(order, workload.Deployment!.MinReady + step.Command.Settle) { Traffic = traffic };
         if (workload.Find(order.Replacement) is null)
         {
             var trial = await new FaithfulPod(_cluster.Api, order, workload, step.Plan).MakeAsync(cancellation);
@@ -184,6 +191,7 @@ internal sealed class Surge(Step step)
         {
             var changed = _cluster.Cache.Signals.Next(move.Namespace, move.Workload);
             var pod = await _cluster.Api.GetAsync(ResourceKinds.Pod, move.Namespace, order.Replacement, cancellation);
+            pod = pod is not null && draft.Traffic is not null ? await draft.Traffic.LabelAsync(pod, cancellation) : pod;
             if (pod is not { IsDeleting: false })
             {
                 step.Stay(order, $"Its replacement on {move.To.Node} was removed by something else.");
@@ -197,11 +205,13 @@ internal sealed class Surge(Step step)
             }
 
             var wasReady = settling.WasReady;
-            settling.See(pod, draft.ReadyFor, _cluster.Now);
+            var unlisting = pod.Serves() && draft.Traffic is not null ? await draft.Traffic.UnlistingServiceAsync(pod, cancellation) : null;
+            settling.See(unlisting is null ? pod : null, draft.ReadyFor, _cluster.Now);
             if (pod.IsHopeless() || settling.IsOverdue)
             {
                 var verdict = pod.IsHopeless() ? "failed" : $"was not Ready in {step.Command.ReadyTimeout.TotalSeconds:0.#} s";
-                step.Fail(order, $"The replacement of {move.Namespace}/{move.Pod} on {move.To.Node} {verdict}: {pod.Trouble()}");
+                var cause = unlisting is null ? pod.Trouble() : $"Service {unlisting} does not list it";
+                step.Fail(order, $"The replacement of {move.Namespace}/{move.Pod} on {move.To.Node} {verdict}: {cause}");
                 return false;
             }
 
@@ -217,7 +227,8 @@ internal sealed class Surge(Step step)
                 ReportStarted(order);
             }
 
-            await _cluster.WaitAsync(changed, settling.NextLook, cancellation);
+            // No watch tells of a change to a Service's endpoints.
+            await _cluster.WaitAsync(changed, unlisting is null ? settling.NextLook : _cluster.Now + _cluster.Settings.RetryDelay, cancellation);
         }
     }
 
@@ -230,5 +241,9 @@ internal sealed class Surge(Step step)
     }
 
     /// <param name="Pod">Null if the replacement exists already.</param>
-    private sealed record Draft(MoveOrder Order, TimeSpan ReadyFor, KubeObject? Pod = null, PodFact? Admitted = null);
+    private sealed record Draft(MoveOrder Order, TimeSpan ReadyFor, KubeObject? Pod = null, PodFact? Admitted = null)
+    {
+        /// <summary>Null unless the workload is a Rollout.</summary>
+        public RolloutTraffic? Traffic { get; init; }
+    }
 }

@@ -27,17 +27,16 @@ internal sealed class Sweep(LiveCluster cluster, Guid plan, TimeSpan patience, A
     }
 
     /// <summary>Returns the workloads that had replacements.</summary>
-    private async Task<(string Namespace, string Name)[]> SweepAsync(IEnumerable<KubeObject> marked, CancellationToken cancellation)
+    private async Task<WorkloadName[]> SweepAsync(IEnumerable<KubeObject> marked, CancellationToken cancellation)
     {
         var swept = marked.ToLookup(pod => pod.IsReplacement() && !pod.IsCommitted());
         await Task.WhenAll(swept[false].Select(pod => cluster.Api.UpdateAsync(pod, PodMarks.Clear, cancellation)));
-        return await Task.WhenAll(swept[true].GroupBy(pod => (pod.Namespace!, pod.Annotation(Marks.Workload)!)).Select(async replacements =>
+        return await Task.WhenAll(swept[true].GroupBy(WorkloadName.Of).Select(async replacements =>
         {
-            var (space, workload) = replacements.Key;
             var began = cluster.Now;
             foreach (var replacement in replacements)
             {
-                await Workload.UntilAsync(cluster, space, workload, live => RemoveAsync(replacement, live, cluster.Now - began, cancellation), cancellation);
+                await Workload.UntilAsync(cluster, replacements.Key, live => RemoveAsync(replacement, live, cluster.Now - began, cancellation), cancellation);
             }
 
             return replacements.Key;
@@ -70,7 +69,7 @@ internal sealed class Sweep(LiveCluster cluster, Guid plan, TimeSpan patience, A
             var oldServes = replacement.Annotation(Marks.Replaces) is not { } old || workload.Find(old).Serves();
             if (!oldServes || waited >= cluster.Settings.SiblingTimeout)
             {
-                await cluster.Api.PatchAsync(replacement, PodMarks.Adoptable(workload.Current!), cancellation);
+                await cluster.Api.PatchAsync(replacement, PodMarks.Adoptable(replacement, workload.Current!), cancellation);
             }
 
             return false;

@@ -10,7 +10,7 @@ internal static class WorkloadTurns
     /// pod to choose. Outside a batch it returns once the pods that they pushed out have stopped, as the next slot may need their room.
     /// </summary>
     public static Task TakeTurnsAsync(this Step step, Func<MoveOrder, Task> carryOut, CancellationToken cancellation) =>
-        Task.WhenAll(step.Command.Moves.GroupBy(order => (order.Move.Namespace, order.Move.Workload)).Select(async moves =>
+        Task.WhenAll(step.Command.Moves.GroupBy(order => WorkloadName.Of(order.Move)).Select(async moves =>
         {
             using var turn = await step.Bench.Workloads.TakeAsync(moves.Key, cancellation);
             foreach (var order in moves)
@@ -25,10 +25,10 @@ internal static class WorkloadTurns
         }));
 
     /// <summary>A pod on a lost node, or one with a finalizer, may never stop. The next review then counts its room.</summary>
-    public static Task AwaitStoppedAsync(LiveCluster cluster, Guid plan, (string Namespace, string Name) workload, TimeSpan atMost, CancellationToken cancellation)
+    public static Task AwaitStoppedAsync(LiveCluster cluster, Guid plan, WorkloadName workload, TimeSpan atMost, CancellationToken cancellation)
     {
         var deadline = cluster.Now + atMost;
-        return Workload.UntilAsync(cluster, workload.Namespace, workload.Name,
+        return Workload.UntilAsync(cluster, workload,
             live => new(cluster.Now >= deadline || !live.Pods.Any(pod => pod.IsDeleting && pod.Label(Marks.Plan) == plan.ToString())), cancellation);
     }
 }

@@ -1,3 +1,4 @@
+using System.Globalization;
 using Restow.Agent.Api;
 using Restow.Agent.Steps;
 using Restow.Contracts.Facts;
@@ -11,6 +12,10 @@ namespace Restow.Agent.Nodes;
 internal sealed class Cordons(LiveCluster cluster, Guid plan)
 {
     public static bool IsCordoned(KubeObject node) => (bool?)node.Spec?["unschedulable"] == true;
+
+    /// <param name="until">The value of <see cref="PlanMarks.AwaitedUntil"/>.</param>
+    public static bool IsAwaited(string? until, DateTimeOffset now) =>
+        DateTimeOffset.TryParse(until, CultureInfo.InvariantCulture, out var deadline) && now < deadline;
 
     /// <summary>Cordons the command's nodes, and undoes the plan's cordon on every other that it has not released.</summary>
     public async Task SetAsync(Step step, CancellationToken cancellation)
@@ -30,6 +35,25 @@ internal sealed class Cordons(LiveCluster cluster, Guid plan)
         await Task.WhenAll(nodes.ExceptBy(except, node => node.Name).Select(node => cluster.Api.UpdateAsync(node, Uncordon, cancellation)));
     }
 
+    /// <summary>For a plan that nobody speaks of. A node whose Jobs it still waits for stays as it is.</summary>
+    public async Task UndoUnawaitedAsync(CancellationToken cancellation)
+    {
+        var nodes = await ListAsync(cancellation);
+        await Task.WhenAll(nodes.Select(listed => cluster.Api.UpdateAsync(
+            listed, node => IsAwaited(node.Annotation(PlanMarks.AwaitedUntil), cluster.Now) ? null : Uncordon(node), cancellation)));
+    }
+
+    /// <summary>Marks the nodes that stay cordoned beyond the plan's other work, and until when.</summary>
+    public Task AwaitJobsAsync(StepCommand command, CancellationToken cancellation) => Task.WhenAll(command.Awaited.Select(async name =>
+        await cluster.Api.UpdateAsync(
+            await cluster.Api.GetAsync(ResourceKinds.Node, null, name, cancellation),
+            node => IsAwaitedByPlan(node) ? null : new Patch()
+                .Annotation(PlanMarks.AwaitedBy, plan.ToString())
+                .Annotation(PlanMarks.AwaitedUntil, command.AwaitedUntil?.ToString("O", CultureInfo.InvariantCulture)),
+            cancellation)));
+
+    public bool IsAwaitedByPlan(KubeObject node) => node.Annotation(PlanMarks.AwaitedBy) == plan.ToString();
+
     /// <summary>Nothing but this cordon has been done to release the node, and nothing has begun to end it.</summary>
     public bool CanTakeBack(KubeObject node) =>
         cluster.Settings.Release == ReleaseMode.Cordon && IsOurs(node) && TargetState.WhyEnding(cluster.FactOf<NodeFact>(node)) is null;
@@ -43,8 +67,14 @@ internal sealed class Cordons(LiveCluster cluster, Guid plan)
 
     private Patch? Uncordon(KubeObject node)
     {
-        var unmark = new Patch().Annotation(RestowAnnotations.CordonedBy, null);
-        return !IsOurs(node) ? null : IsReleased(node) ? unmark : unmark.Spec("unschedulable", null);
+        var unmark = IsAwaitedByPlan(node) ? new Patch().Annotation(PlanMarks.AwaitedBy, null).Annotation(PlanMarks.AwaitedUntil, null) : null;
+        if (!IsOurs(node))
+        {
+            return unmark;
+        }
+
+        unmark = (unmark ?? new Patch()).Annotation(RestowAnnotations.CordonedBy, null);
+        return IsReleased(node) ? unmark : unmark.Spec("unschedulable", null);
     }
 
     // A node with our mark and no cordon was uncordoned by a person, who is not overruled.

@@ -138,7 +138,7 @@ internal sealed class NodeReleaser(Step step, bool isActive)
             return null;
         }
 
-        if (!isActive && !IsMarked(node))
+        if (!isActive && !IsMarked(node) && !new Cordons(_cluster, step.Plan).IsAwaitedByPlan(node))
         {
             return new("Abandoned", "The agent had already undone the plan.");
         }
@@ -149,8 +149,15 @@ internal sealed class NodeReleaser(Step step, bool isActive)
         }
 
         var pods = await _cluster.Api.ListAsync(ResourceKinds.Pod, space: null, labels: null, $"spec.nodeName={node.Name}", cancellation);
-        return ReleaseCheck.Of(_cluster.FactOf<NodeFact>(node), pods.ConvertAll(_cluster.FactOf<PodFact>), step.Plan, _cluster.Now);
+        var facts = pods.ConvertAll(_cluster.FactOf<PodFact>);
+        return ReleaseCheck.Of(_cluster.FactOf<NodeFact>(node), facts, facts.SelectMany(OwnersOf).Distinct(), step.Plan, _cluster.Now);
     }
+
+    /// <summary>A pod's controller, and that one's.</summary>
+    private IEnumerable<Fact> OwnersOf(PodFact pod) =>
+        OwnerOf(pod) is { } controller ? OwnerOf(controller) is { } parent ? [controller, parent] : [controller] : [];
+
+    private Fact? OwnerOf(Fact fact) => fact.Owner is { Kind: not "Node" } owner ? _cluster.Cache.Find(new(owner.Kind, fact.Namespace, owner.Name)) : null;
 
     /// <summary>Null if the node changed under it.</summary>
     private async Task<string?> HandOverAsync(KubeObject node, CancellationToken cancellation)

@@ -25,20 +25,34 @@ internal sealed class Eviction(Step step, MoveOrder order)
         {
             var changed = _cluster.Cache.Signals.Next(_move.Namespace, _move.Workload);
             var live = await RestartView.ReadAsync(_cluster, order, cancellation);
-            if (live is { Owner: not null, Old: not { IsDeleting: false } })
+            if (live is { Exists: true, Old: not { IsDeleting: false } })
             {
                 step.Report(order, MoveOutcome.Evicted);
                 return;
             }
 
-            var unsteady = WhyUnsteady(live);
+            if ((live.Obstacle ?? WhyChanged(live)) is { } change)
+            {
+                step.Stay(order, change);
+                return;
+            }
+
+            var old = _cluster.FactOf<PodFact>(live.Old!);
+            var budgets = await RestartView.BudgetsAsync(_cluster, old, cancellation);
+            var unsteady = WhyUnsteady(live, old, hasBudget: budgets.Count > 0);
             wholeAt = unsteady is null ? _cluster.Now : wholeAt;
             var wholeBy = wholeAt + _cluster.Settings.SiblingTimeout;
             var overdue = _cluster.Now >= wholeBy ? unsteady : null;
-            var obstacle = live.Obstacle ?? (unsteady is null ? await WhyNotAsync(live, cancellation) : overdue);
-            if (obstacle is not null)
+            if ((unsteady is null ? await WhyNotAsync(live, old, budgets, cancellation) : overdue) is { } obstacle)
             {
-                step.Report(order, MoveOutcome.Stayed, obstacle);
+                step.Stay(order, obstacle);
+                return;
+            }
+
+            // A pod that restarts beside this one may have taken the room, and the next review may find other.
+            if (unsteady is null && PlacementCheck.CheckSuccessor(_cluster.CurrentFacts(), old, live.Brief.RoomOn, _cluster.Now) is [var fault, ..])
+            {
+                step.Stay(order, fault.Message, fault.Code == "NoRoom" && step.IsInBatch ? Setback.Target : Setback.Passing);
                 return;
             }
 
@@ -52,35 +66,32 @@ internal sealed class Eviction(Step step, MoveOrder order)
         }
     }
 
-    private string? WhyUnsteady(RestartView live) =>
-        live.Own.FirstOrDefault(pod => !pod.Serves()) is { } unready ? $"{unready.Name} of {_move.Workload} is not Ready."
-        : live.Own.Count != live.Replicas ? $"{_move.Workload} has {Wording.Count(live.Own.Count, "pod")} and asks for {live.Replicas}."
+    private string? WhyChanged(RestartView live) =>
+        live.Old is not { } old || !live.Own.Contains(old) ? $"{_move.Pod} no longer belongs to {_move.Workload}."
+        : _move.CrashLooping && old.Serves() ? $"{_move.Pod} is no longer crash-looping."
         : null;
 
-    private async Task<string?> WhyNotAsync(RestartView live, CancellationToken cancellation)
-    {
-        if (live.Old is not { } old || !live.Own.Contains(old))
-        {
-            return $"{_move.Pod} no longer belongs to {_move.Workload}.";
-        }
+    private string? WhyUnsteady(RestartView live, PodFact old, bool hasBudget) =>
+        !old.Ready && !_move.CrashLooping ? $"{_move.Pod} of {_move.Workload} is not Ready."
+        : live.WhyShort(_cluster, old, hasBudget) is { } fault ? $"{_move.Pod} {fault.Message}."
+        : null;
 
-        if (live.Own.Count == 1 && !_move.Downtime)
+    private async Task<string?> WhyNotAsync(RestartView live, PodFact old, List<BudgetFact> budgets, CancellationToken cancellation)
+    {
+        if (!_move.Downtime && !_move.CrashLooping && !live.Own.Any(pod => pod != live.Old && pod.Serves() && !live.Brief.Peers.Contains(pod.Name)))
         {
             return $"{_move.Pod} is now the only pod of {_move.Workload}, and nobody has approved its downtime.";
         }
 
         // A budget that allows none is left to the API, which has the last word on it.
-        if (await RestartView.BudgetFaultAsync(_cluster, old, cancellation) is { Code: RestartPins.TwoBudgets } budgets)
+        if (RestartPins.OfBudgets(old, budgets) is { Code: RestartPins.TwoBudgets } two)
         {
-            return $"{_move.Pod} {budgets.Message}.";
+            return $"{_move.Pod} {two.Message}.";
         }
 
-        if (await _cluster.Api.GetAsync(ResourceKinds.Node, null, _move.From.Node, cancellation) is not { } node || !Cordons.IsCordoned(node))
-        {
-            return $"{_move.From.Node} is no longer cordoned, so the successor could come back to it.";
-        }
-
-        return PlacementCheck.CheckSuccessor(_cluster.CurrentFacts(), _cluster.FactOf<PodFact>(old), live.Brief.RoomOn, _cluster.Now) is [var fault, ..] ? fault.Message : null;
+        return await _cluster.Api.GetAsync(ResourceKinds.Node, null, _move.From.Node, cancellation) is { } node && Cordons.IsCordoned(node)
+            ? null
+            : $"{_move.From.Node} is no longer cordoned, so the successor could come back to it.";
     }
 
     private async Task TryEvictAsync(KubeObject pod, DateTimeOffset deadline, CancellationToken cancellation)

@@ -1,16 +1,22 @@
 using Restow.Agent.Api;
 using Restow.Agent.Moves;
 using Restow.Agent.Steps;
+using Restow.Contracts.Facts;
 using Restow.Contracts.Messages;
 using Restow.Contracts.Plans;
+using Restow.Rules.Mobility;
 
 namespace Restow.Agent.Restarts;
 
-/// <summary>Waits until an evicted pod's successor has been Ready for long enough, and says where it landed. It writes nothing.</summary>
+/// <summary>
+/// Waits until an evicted pod's successor has been Ready for long enough, and says where it landed. It writes nothing.
+/// That of a crash-looping pod only has to get a node.
+/// </summary>
 internal sealed class Succession(Step step, MoveOrder order)
 {
     private readonly LiveCluster _cluster = step.Cluster;
     private readonly Move _move = order.Move;
+    private Successor? _placed;
 
     public async Task RunAsync(CancellationToken cancellation)
     {
@@ -21,9 +27,12 @@ internal sealed class Succession(Step step, MoveOrder order)
 
         step.Report(order, MoveOutcome.Evicted);
         var grace = TimeSpan.FromSeconds((long?)first.Old?.Metadata["deletionGracePeriodSeconds"] ?? 0);
-        if (await AwaitSettledAsync(_cluster.Now + grace + step.Command.ReadyTimeout, cancellation) is { } successor)
+
+        // A StatefulSet may start the successors of its pods one after another.
+        var patience = step.Command.ReadyTimeout * (1 + first.Brief.Peers.Count);
+        if (await AwaitSettledAsync(_cluster.Now + grace + patience, cancellation) is { } successor)
         {
-            await AwaitBudgetAsync(successor, cancellation);
+            await (_move.CrashLooping ? Task.CompletedTask : AwaitBudgetAsync(_cluster.FactOf<PodFact>(successor), cancellation));
             step.Report(order, MoveOutcome.Moved, successor: Describe(successor));
         }
     }
@@ -45,9 +54,16 @@ internal sealed class Succession(Step step, MoveOrder order)
                 return null;
             }
 
+            if (pod?.NodeName() is not null && _move.CrashLooping)
+            {
+                return pod;
+            }
+
+            ReportPlaced(pod);
+
             // Until the old pod has stopped, it may be what keeps the new one from a node.
             placeBy = pod?.IsUnschedulable() == true && live.Old is null ? placeBy : now + _cluster.Settings.SiblingTimeout;
-            settling.See(pod, live.Owner!.MinReady + step.Command.Settle, now);
+            settling.See(pod, live.MinReady + step.Command.Settle, now);
             var verdict = pod?.IsHopeless() == true ? "failed"
                 : now >= placeBy ? "found no node"
                 : settling.IsOverdue ? $"was not Ready in {step.Command.ReadyTimeout.TotalSeconds:0.#} s"
@@ -67,6 +83,16 @@ internal sealed class Succession(Step step, MoveOrder order)
         }
     }
 
+    /// <summary>The next restart can be checked for room from then on.</summary>
+    private void ReportPlaced(KubeObject? successor)
+    {
+        if (step.IsInBatch && Describe(successor) is { Node: not null } placed && placed != _placed)
+        {
+            _placed = placed;
+            step.Report(order, MoveOutcome.Started, successor: placed);
+        }
+    }
+
     private void Fail(RestartView live, string verdict)
     {
         var cause = live.Successor?.Trouble() ?? (live.Old is null ? $"{_move.Workload} has not made one" : "the old pod has not stopped");
@@ -76,10 +102,10 @@ internal sealed class Succession(Step step, MoveOrder order)
     }
 
     // A budget's status lags, and the next review would drop a restart for it.
-    private async Task AwaitBudgetAsync(KubeObject successor, CancellationToken cancellation)
+    private async Task AwaitBudgetAsync(PodFact successor, CancellationToken cancellation)
     {
         var deadline = _cluster.Now + _cluster.Settings.SiblingTimeout;
-        while (await RestartView.BudgetFaultAsync(_cluster, successor, cancellation) is not null && _cluster.Now < deadline)
+        while (RestartPins.OfBudgets(successor, await RestartView.BudgetsAsync(_cluster, successor, cancellation)) is not null && _cluster.Now < deadline)
         {
             await Task.Delay(_cluster.Poll / 4, _cluster.Time, cancellation);
         }

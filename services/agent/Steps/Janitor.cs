@@ -43,7 +43,9 @@ internal sealed partial class Janitor(LiveCluster cluster, ClusterLease lease, I
 
         var facts = cluster.Cache.Facts();
         await NodeReleaser.ForgetReturnedAsync(cluster, facts.OfType<NodeFact>(), cancellation);
-        var marked = facts.Where(fact => PlanOf(fact) is not null).ToLookup(fact => PlanOf(fact)!.Value);
+        var marked = facts
+            .Where(fact => PlanOf(fact) is not null && !Cordons.IsAwaited(fact.Annotations.GetValueOrDefault(PlanMarks.AwaitedUntil), cluster.Now))
+            .ToLookup(fact => PlanOf(fact)!.Value);
         if (marked.Count == 0 && _heard.IsEmpty)
         {
             return;
@@ -67,7 +69,9 @@ internal sealed partial class Janitor(LiveCluster cluster, ClusterLease lease, I
     {
         var mark = fact switch
         {
-            NodeFact => fact.Annotations.GetValueOrDefault(RestowAnnotations.CordonedBy) ?? fact.Annotations.GetValueOrDefault(PlanMarks.ShieldedBy),
+            NodeFact => fact.Annotations.GetValueOrDefault(RestowAnnotations.CordonedBy)
+                ?? fact.Annotations.GetValueOrDefault(PlanMarks.ShieldedBy)
+                ?? fact.Annotations.GetValueOrDefault(PlanMarks.AwaitedBy),
             PodFact or DeploymentFact => fact.Labels.GetValueOrDefault(Marks.Plan),
             _ => null,
         };
@@ -95,7 +99,7 @@ internal sealed partial class Janitor(LiveCluster cluster, ClusterLease lease, I
                 LogAbandoning(log, plan);
             }
 
-            await new Cordons(cluster, plan).UndoAsync(except: [], hold!.Token);
+            await new Cordons(cluster, plan).UndoUnawaitedAsync(hold!.Token);
             await new Shields(cluster, plan).LowerAllAsync(hold.Token);
             await new Sweep(cluster, plan, AbandonAfter, problem => LogProblem(log, problem)).RemoveReplacementsAsync(evenHeld: ended, hold.Token);
             if (ended)

@@ -54,14 +54,15 @@ internal static class StepWork
     {
         var (releaser, cordons) = (new NodeReleaser(step, isActive), new Cordons(step.Cluster, step.Plan));
         var draining = await releaser.ReleaseEmptyAsync(cancellation);
-        await cordons.UndoAsync(except: draining, cancellation);
+        await cordons.AwaitJobsAsync(step.Command, cancellation);
+        await cordons.UndoAsync(except: [.. draining, .. step.Command.Awaited], cancellation);
         await UndoAsync(step, cancellation);
         await new Shields(step.Cluster, step.Plan).LowerAllAsync(cancellation);
         await Scaling.ClearMarksAsync(step.Cluster, step.Plan, cancellation);
         if (draining.Count > 0)
         {
             await releaser.ReleaseOnceDrainedAsync(draining, cancellation);
-            await cordons.UndoAsync(except: [], cancellation);
+            await cordons.UndoAsync(except: step.Command.Awaited, cancellation);
         }
     }
 }

@@ -14,7 +14,7 @@ internal sealed class Workbench(LiveCluster cluster)
     public Turns<string> Nodes { get; } = new();
 
     /// <summary>For commits, so that a ReplicaSet never has more than one pod to choose.</summary>
-    public Turns<(string Namespace, string Workload)> Workloads { get; } = new();
+    public Turns<WorkloadName> Workloads { get; } = new();
 
     public RoomGate Room { get; } = new(cluster);
 }

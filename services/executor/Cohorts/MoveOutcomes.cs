@@ -39,7 +39,8 @@ internal sealed class MoveOutcomes(RunState run, Cohort cohort)
     {
         var (id, progress) = (report.Id, _ledger.Moves[report.Id]);
         var move = progress.Move;
-        var hasLeft = report.Outcome is MoveOutcome.Evicted or MoveOutcome.Moved || (report.Outcome, cohort.Phase) is (MoveOutcome.Failed, CohortPhase.Awaiting);
+        var hasLeft = report.Outcome is MoveOutcome.Evicted or MoveOutcome.Started or MoveOutcome.Moved
+            || (report.Outcome, cohort.Phase) is (MoveOutcome.Failed, CohortPhase.Awaiting);
         switch (report.Outcome, progress.State)
         {
             case (_, MoveState.Starting) when move.Kind == MoveKind.Restart && hasLeft:
@@ -50,6 +51,10 @@ internal sealed class MoveOutcomes(RunState run, Cohort cohort)
                 break;
             case (MoveOutcome.Moved or MoveOutcome.Failed, MoveState.Evicted):
                 EndRestart(report);
+                break;
+            case (MoveOutcome.Started, MoveState.Evicted):
+                NoteStarted(id);
+                _ledger.Set(id, progress with { Replacement = report.Successor?.Pod, LandedOn = report.Successor?.Node });
                 break;
             case (MoveOutcome.Started, MoveState.Starting):
                 NoteStarted(id);
@@ -215,7 +220,7 @@ internal sealed class MoveOutcomes(RunState run, Cohort cohort)
         if (report.Outcome == MoveOutcome.Moved)
         {
             var landing = report.Successor is var (pod, node) ? $"From {move.From.Cluster}/{move.From.Node} to {move.To.Cluster}/{node}, as {pod}." : report.Reason;
-            run.Audit("pod.restarted", move, move.From.Cluster, landing);
+            run.Audit("pod.restarted", move, move.From.Cluster, move.CrashLooping ? $"{landing} It was crash-looping." : landing);
             return;
         }
 

@@ -49,7 +49,7 @@ internal sealed class Answers(RunState run)
     /// <summary>Only a step that begins a change can be given up. The others are asked for until an admin says that the cluster is lost.</summary>
     public void GiveUpOnSilence()
     {
-        if (_data.Cohorts.Count > 0 || !run.Context.MayStart)
+        if (_data.Cohorts.Count > 0 || !run.Context.MayStart || _data.Stage == RunStage.Finishing)
         {
             _data.Review.AskedAt = _now;
         }

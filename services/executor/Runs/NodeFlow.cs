@@ -45,7 +45,14 @@ internal sealed class NodeFlow(RunState run, string name, ClusterData cluster)
         if (cluster.Find(StepKind.Finish) is null)
         {
             run.Close(cluster.Open, _ => true);
-            Replace(StepKind.Finish, command => command with { Nodes = NodesIn(node => node.State == NodeState.Cordoned) });
+            Replace(StepKind.Finish, command => command with
+            {
+                Nodes = NodesIn(node => node is { State: NodeState.Cordoned, AwaitsJobsUntil: null }),
+                Awaited = NodesIn(node => node.AwaitsJobsUntil is not null),
+
+                // Later than the run's own deadline, so that the run has the first word.
+                AwaitedUntil = _ledger.Awaited.Max(node => _ledger.Find(node)!.AwaitsJobsUntil) + run.Context.Settings.AnswerTimeout,
+            });
         }
     }
 
@@ -60,7 +67,7 @@ internal sealed class NodeFlow(RunState run, string name, ClusterData cluster)
         });
         if (forbidden?.Command is { } ordered)
         {
-            Replace(ordered.Kind, command => command with { Recalled = ordered.Nodes });
+            Replace(ordered.Kind, command => command with { Recalled = ordered.Nodes, Awaited = ordered.Awaited, AwaitedUntil = ordered.AwaitedUntil });
         }
     }
 
@@ -85,8 +92,13 @@ internal sealed class NodeFlow(RunState run, string name, ClusterData cluster)
                 run.Data.Review.NeedsRelist |= !isAllDone;
                 break;
             case (StepKind.Finish, StepStatus.Done or StepStatus.Failed):
-                RecordUncordons(except: []);
+                RecordUncordons(except: command.Awaited);
                 run.Data.Clusters.Remove(name);
+                if (command.Awaited.Count > 0)
+                {
+                    run.Data.Parked[name] = command.Awaited;
+                }
+
                 break;
         }
     }

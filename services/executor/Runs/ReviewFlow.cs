@@ -21,7 +21,10 @@ internal sealed class ReviewFlow(RunState run)
     private readonly ReviewData _review = run.Data.Review;
     private readonly RunLedger _ledger = run.Ledger;
 
-    private bool MayMove => run.Context.MayStart && _data.Cohorts.TrueForAll(cohort => cohort.Restart is null);
+    /// <summary>Until a restart's successor has a node, nobody knows what room is left.</summary>
+    private bool MayMove => run.Context.MayStart
+        && _data.Stage == RunStage.Running
+        && _data.Cohorts.TrueForAll(cohort => cohort.Restart is null || cohort.Started.Count > 0);
 
     private bool HasCordoned => _data.Clusters.Count > 0 && _data.Clusters.Values.All(cluster => cluster.HasCordoned);
 
@@ -64,6 +67,14 @@ internal sealed class ReviewFlow(RunState run)
             return;
         }
 
+        if (_data.Stage == RunStage.Finishing)
+        {
+            // The run is parked, so only the nodes that wait for Jobs are still its business.
+            review.DroppedNodes.Where(node => _ledger.Awaited.Contains(node.Node)).ToList().ForEach(node => run.Keep(node.Node, node.Reason));
+            new JobWaits(run).Take(review);
+            return;
+        }
+
         var mayStart = !_review.IsOutdated && MayMove;
         _review.NeedsRelist &= !request.Relist;
         Amend(review);
@@ -77,6 +88,7 @@ internal sealed class ReviewFlow(RunState run)
             _data.OneStepAtATime = review.OneStepAtATime;
         }
 
+        new JobWaits(run).Take(review);
         _review.EmptyAnswers = review is { AskAgain: true, Cohorts: [], EmptyNodes: [] } ? _review.EmptyAnswers + 1 : 0;
         _review.IsWanted |= review.AskAgain && _review.EmptyAnswers < MostQuickRepeats;
         if (_data.Clusters.Count == 0)
@@ -185,7 +197,9 @@ internal sealed class ReviewFlow(RunState run)
 
     private void Start(IReadOnlyList<CohortOrder> cohorts)
     {
-        var orders = _data.OneStepAtATime && cohorts.Count > 1 ? [new CohortOrder([.. cohorts.SelectMany(cohort => cohort.Moves)])] : cohorts;
+        var orders = !_data.OneStepAtATime || cohorts.Count < 2 ? cohorts
+            : cohorts[0].Restart is { } brief ? [cohorts[0] with { Restart = brief with { Peers = [] } }]
+            : [new CohortOrder([.. cohorts.SelectMany(cohort => cohort.Moves)])];
         foreach (var order in orders.Where(order => order.Moves.All(id => _ledger.Moves.ElementAtOrDefault(id)?.State == MoveState.Waiting)))
         {
             CohortFlow.Start(run, order);

@@ -77,13 +77,14 @@ internal sealed class Run(RunState state)
 
         _data.Cohorts.ForEach(cohort => new CohortFlow(state, cohort).Advance());
         _data.Cohorts.RemoveAll(cohort => cohort.Phase == CohortPhase.Ended);
+        new JobWaits(state).Advance();
         if (_data.Stage != RunStage.Finishing && (state.IsWindingDown || IsComplete()))
         {
             WindDown();
         }
 
         AdvanceClusters();
-        if (_data.Stage == RunStage.Running)
+        if (_data.Stage == RunStage.Running || _data.Parked.Count > 0)
         {
             new ReviewFlow(state).AskIfWanted(isDue);
         }
@@ -101,6 +102,7 @@ internal sealed class Run(RunState state)
         {
             _data.Fail($"An admin declared {cluster} lost. It keeps whatever marks the plan had put on it.");
             _data.Clusters.Remove(cluster);
+            _data.Parked.Remove(cluster);
         }
     }
 
@@ -114,7 +116,8 @@ internal sealed class Run(RunState state)
         // One step at a time, it is the last step that releases the nodes, after a review that had nothing to add.
         var isReviewed = _data.Review is { Open: null, NeedsRelist: false } || _context.Wait is not null;
         var hasCordoned = _data.Clusters.Count > 0 && _data.Clusters.Values.All(cluster => cluster is { HasCordoned: true, Open.Count: 0 });
-        return _ledger.Pending.Count == 0 || (_data.OneStepAtATime && hasCordoned && !HasWorkLeft && isReviewed && _context.MayRelease);
+        var onlyJobsAreLeft = _ledger.Pending.Count == _ledger.Awaited.Count && _ledger.Unstarted.Count == 0;
+        return _ledger.Pending.Count == 0 || onlyJobsAreLeft || (_data.OneStepAtATime && hasCordoned && !HasWorkLeft && isReviewed && _context.MayRelease);
     }
 
     /// <summary>Gives back the nodes that will not be emptied now, since a cohort may take long to end.</summary>
@@ -170,6 +173,7 @@ internal sealed class Run(RunState state)
     private string Phase() => _data switch
     {
         { Cohorts: [var oldest, ..] } => oldest.Phase.ToString(),
+        { Parked.Count: > 0, Clusters.Count: 0 } => "WaitingForJobs",
         { Stage: not RunStage.Running } => _data.Stage.ToString(),
         _ when state.OpenSteps.Any(step => step.Command.Kind == StepKind.Release) => "Releasing",
         _ when state.OpenSteps.Any() => "Cordoning",

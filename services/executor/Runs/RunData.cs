@@ -33,6 +33,9 @@ internal sealed class RunData
     /// <summary>The clusters that have been sent a command and have not finished, and so may carry the plan's marks.</summary>
     public Dictionary<string, ClusterData> Clusters { get; init; } = [];
 
+    /// <summary>By cluster, the nodes that its last step has left cordoned for their Jobs. The run holds no such cluster.</summary>
+    public Dictionary<string, IReadOnlyList<string>> Parked { get; init; } = [];
+
     public ReviewData Review { get; init; } = new();
 
     /// <summary>An agent knows no batch. The run then has one cohort at a time, and releases its nodes at the end.</summary>

@@ -12,6 +12,7 @@ internal sealed class RunLedger
     private readonly HashSet<int> _unstarted = [];
     private readonly HashSet<NodeRef> _pending = [];
     private readonly HashSet<NodeRef> _waiting = [];
+    private readonly HashSet<NodeRef> _awaited = [];
     private readonly HashSet<NodeRef> _ownCordons;
 
     public RunLedger(IEnumerable<MoveProgress> moves, IEnumerable<NodeProgress> nodes, IEnumerable<NodeRef> ownCordons)
@@ -36,6 +37,9 @@ internal sealed class RunLedger
 
     /// <summary>Those of them that an obstacle holds up.</summary>
     public IReadOnlyCollection<NodeRef> Waiting => _waiting;
+
+    /// <summary>Those of them on which only Jobs are left.</summary>
+    public IReadOnlySet<NodeRef> Awaited => _awaited;
 
     public IReadOnlySet<NodeRef> OwnCordons => _ownCordons;
 
@@ -72,6 +76,7 @@ internal sealed class RunLedger
         _nodes[_nodeIds[node.Node]] = node;
         Include(_pending, node.Node, node.IsPending);
         Include(_waiting, node.Node, node.WaitingSince is not null);
+        Include(_awaited, node.Node, node.AwaitsJobsUntil is not null);
         ChangedNodes.Add(_nodeIds[node.Node]);
     }
 

@@ -38,8 +38,10 @@ internal static class PolicyHolds
         }
 
         var deployments = cluster.Facts.OfType<ReplicaSetFact>().ToDictionary(set => (set.Namespace, set.Name), set => set.Owner?.Name);
-        Rest? RestOf(PodFact pod) => pod.Owner is { } owner && (owner.Kind == "StatefulSet" ? owner.Name : deployments.GetValueOrDefault((pod.Namespace, owner.Name))) is { } workload
-            ? resting.GetValueOrDefault(new WorkloadKey(cluster.Name, pod.Namespace, workload))
+        string? ParentOf(string space, OwnerReference owner) =>
+            owner.Kind == OwnerKinds.ReplicaSet ? deployments.GetValueOrDefault((space, owner.Name)) : null;
+        Rest? RestOf(PodFact pod) => pod.Owner is { } owner
+            ? resting.GetValueOrDefault(new WorkloadKey(cluster.Name, pod.Namespace, ParentOf(pod.Namespace, owner) ?? owner.Name))
             : null;
 
         var leastAge = policy.Limits.MinNodeAge is { } age ? PolicyText.Duration(age) : null;

@@ -27,7 +27,12 @@ internal static class ApprovedTerms
         int?[] limits = [terms.MoveLimit, own.Planning.MaxMoves, automatic?.MaxMoves, await MovesLeftTodayAsync(db, own, run, live.Now, cancellation)];
         return (WithPlannedPrices(await PolicyHolds.ApplyAsync(db, live, own, plan.Id, cancellation), plan), terms with
         {
-            Options = plan.Options with { AllowRestarts = plan.Options.AllowRestarts && own.Planning.AllowRestarts },
+            Options = plan.Options with
+            {
+                AllowRestarts = plan.Options.AllowRestarts && own.Planning.AllowRestarts,
+                WaitForJobsSeconds = own.Planning.WaitForJobsSeconds is null ? null : plan.Options.WaitForJobsSeconds,
+                Schedulers = plan.Options.Schedulers?.Intersect(own.Planning.Schedulers ?? []).ToList(),
+            },
             MaxRestarts = own.Planning.MaxRestarts ?? int.MaxValue,
             MoveLimit = terms.Repairs && !own.Planning.NoRepair ? limits.Min() : null,
         });

@@ -35,7 +35,11 @@ internal sealed partial class TriggerWorker(
     {
         var plans = await db.Plans
             .Where(plan => plan.State == PlanState.Running || (plan.Policy == policy.Name && (plan.State == PlanState.Approved || plan.State == PlanState.Solving)))
-            .Select(plan => new { plan.Policy, plan.Summary }).ToListAsync(stopping);
+            .Select(plan => new { plan.Id, plan.State, plan.Policy, plan.Summary }).ToListAsync(stopping);
+
+        // One that only waits for Jobs holds no cluster, and changes nothing.
+        var runs = await db.Runs.Where(run => run.DueAt != null).Select(run => new { run.CorrelationId, run.HeldClusters }).ToListAsync(stopping);
+        plans.RemoveAll(plan => plan.State == PlanState.Running && runs.Exists(run => run.CorrelationId == plan.Id && run.HeldClusters.Count == 0));
         return plans.Exists(plan => plan.Policy == policy.Name || plan.Summary!.Clusters.Any(cluster => policy.Scope.HasCluster(cluster.Name)));
     }
 

@@ -44,6 +44,7 @@ internal static class Announcement
                 ? $"Achieved: {RunWording.Saving(achieved, promised)}."
                 : null,
             plan?.Summary?.RestartNotice(),
+            plan?.Summary?.JobNotice(plan.Options),
             entry.Action is AuditActions.PlanProposed or AuditActions.PlanApproved && plan?.Summary is not null
                 ? RunWording.Limits(plan.Summary, plan.Options)
                 : null,

@@ -37,8 +37,11 @@ function restartWords({ restarts, downtime }) {
   return ` It restarts ${count(restarts, 'pod')}. ${downtime.length > 0 ? `No Ready pod for a while: ${downtime.join(', ')}.` : 'Each workload keeps a Ready pod.'}`;
 }
 
+const jobWords = ({ nodesAfterJobs, savingAfterJobs }) =>
+  nodesAfterJobs ? ` Of that, ${monthly(savingAfterJobs)} comes only if the Jobs on ${count(nodesAfterJobs, 'node')} end in time.` : '';
+
 export const gist = summary =>
-  `It saves ${monthly(summary.saving)} a month by releasing ${count(summary.released, 'node')} with ${count(summary.moves, 'move')}, in ${some(summary.clusters.map(cluster => cluster.name))}.${restartWords(summary)}`;
+  `It saves ${monthly(summary.saving)} a month by releasing ${count(summary.released, 'node')} with ${count(summary.moves, 'move')}, in ${some(summary.clusters.map(cluster => cluster.name))}.${jobWords(summary)}${restartWords(summary)}`;
 
 /** What an approval allows beyond the listed moves. */
 export function limits({ summary: { moveLimit }, failureLimit }) {

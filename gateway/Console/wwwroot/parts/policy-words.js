@@ -57,6 +57,8 @@ export const whatFacts = ({ policy: { scope, limits, planning } }) => [
     planning.allowRestarts && 'Restarts allowed',
     planning.maxRestarts != null && `At most ${count(planning.maxRestarts, 'restart')}`,
     planning.restartWeight != null && `A restart counts as ${planning.restartWeight} moves`,
+    planning.waitForJobsSeconds != null && `Waits ${planning.waitForJobsSeconds} s for Jobs`,
+    planning.schedulers?.length > 0 && `Trusts ${planning.schedulers.join(', ')}`,
     planning.allowCollapse && 'Collapse allowed',
     planning.noRepair && 'No repair',
     planning.maxFailures != null

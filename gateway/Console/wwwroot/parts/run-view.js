@@ -11,6 +11,7 @@ const PHASES = {
   cordoning: 'Cordoning the nodes to release',
   releasing: 'Releasing empty nodes',
   waiting: 'Waiting for an obstacle to pass',
+  waitingForJobs: 'Waiting for Jobs to end; other plans may run meanwhile',
   finishing: 'Releasing empty nodes and removing the other cordons',
   ended: 'Ending',
 };
@@ -63,6 +64,7 @@ const MOVE_COLUMNS = [
   ['Move', progress => h('ul',
     h('li', `${place(progress.move.from)} → ${targetOf(progress)}`, progress.replacement && h('span.note', ` as ${progress.replacement}`)),
     progress.move.downtime && h('li.note', `${progress.move.workload} has no Ready pod meanwhile.`),
+    progress.move.crashLooping && h('li.note', 'It is crash-looping, so its successor need not turn Ready.'),
     progress.repair && h('li.repair', h('strong', 'Repaired: '), progress.repair),
     progress.retries > 0 && h('li.note', `Started again ${count(progress.retries, 'time')}.`),
     progress.reason && h('li.cause', progress.reason))],
@@ -71,8 +73,10 @@ const MOVE_COLUMNS = [
 const NODE_COLUMNS = [
   ['Node', ({ node }) => place(node)],
   ['State', ({ state }) => stateBadge(NODES[state])],
-  ['Detail', ({ state, reason = NODES[state][3], waitingSince }) =>
-    reason && h('ul', h('li', reason), state === 'held' && h('li.note', 'Since ', when(waitingSince)))],
+  ['Detail', ({ state, reason = NODES[state][3], waitingSince, awaitsJobsUntil }) => reason && h('ul',
+    h('li', reason),
+    waitingSince && h('li.note', 'Since ', when(waitingSince)),
+    awaitsJobsUntil && h('li.note', 'Given back ', when(awaitsJobsUntil)))],
 ];
 
 /** Failed moves come first. A short list otherwise keeps its order, so that its rows do not jump. */
@@ -84,7 +88,7 @@ function inOrder(moves) {
 
 function nodeState(progress, releases) {
   const isPending = progress.state === 'waiting' || progress.state === 'cordoned';
-  if (isPending) return progress.waitingSince ? 'held' : progress.state;
+  if (isPending) return progress.waitingSince || progress.awaitsJobsUntil ? 'held' : progress.state;
   return releases.get(place(progress.node)) ?? progress.state;
 }
 

@@ -1,4 +1,5 @@
 using Restow.Contracts.Facts;
+using Restow.Rules.Owners;
 
 namespace Restow.Rules.Fleets;
 
@@ -6,8 +7,6 @@ internal sealed class Cluster
 {
     private readonly Dictionary<FactKey, Fact> _byKey = [];
     private readonly Dictionary<string, Node> _nodesByName = [];
-    private readonly Dictionary<(string Namespace, string Name), Deployment> _deployments = [];
-    private readonly Dictionary<FactKey, StatefulSet> _statefulSets;
     private readonly Dictionary<string, Topology> _topologies = [];
     private readonly ILookup<FactKey, VerticalAutoscalerFact> _verticalAutoscalers;
 
@@ -18,18 +17,9 @@ internal sealed class Cluster
         foreach (var fact in facts.Facts.Where(fact => fact is not (PodFact or PodUsageFact)))
         {
             _byKey[fact.Key] = fact;
-            if (fact is DeploymentFact deployment)
-            {
-                _deployments[(fact.Namespace, fact.Name)] = new Deployment(this, deployment);
-            }
         }
 
-        foreach (var replicaSet in facts.Facts.OfType<ReplicaSetFact>())
-        {
-            DeploymentOf(replicaSet)?.Add(replicaSet);
-        }
-
-        _statefulSets = _byKey.Values.OfType<StatefulSetFact>().ToDictionary(fact => fact.Key, fact => new StatefulSet(fact));
+        Owners = new OwnerIndex(this);
         Usage = new MemoryUsage(facts);
         _verticalAutoscalers = facts.Facts.OfType<VerticalAutoscalerFact>()
             .ToLookup(fact => new FactKey(fact.TargetKind, fact.Namespace, fact.TargetName));
@@ -49,6 +39,8 @@ internal sealed class Cluster
     /// <summary>The pods that run here, and the replacements that could.</summary>
     public List<PodCopy> Copies { get; } = [];
 
+    public OwnerIndex Owners { get; }
+
     public MemoryUsage Usage { get; }
 
     public ILookup<string, BudgetFact> Budgets { get; }
@@ -65,7 +57,7 @@ internal sealed class Cluster
 
     public Node? FindNode(string name) => _nodesByName.GetValueOrDefault(name);
 
-    public Deployment? FindDeployment(string @namespace, string name) => _deployments.GetValueOrDefault((@namespace, name));
+    public Deployment? FindDeployment(string @namespace, string name) => Owners.FindDeployment(OwnerKinds.Deployment, @namespace, name);
 
     public NamespaceFact? FindNamespace(string name) => Find("Namespace", "", name) as NamespaceFact;
 
@@ -82,10 +74,9 @@ internal sealed class Cluster
 
     public Fact? OwnerOf(Fact fact) => fact.Owner is { } owner ? Find(owner.Kind, fact.Namespace, owner.Name) : null;
 
-    public Deployment? DeploymentOf(PodFact pod) => OwnerOf(pod) is ReplicaSetFact replicaSet ? DeploymentOf(replicaSet) : null;
-
-    // Operators have kinds of the same name, which only the uid tells apart.
-    public StatefulSet? StatefulSetOf(PodFact pod) => OwnerOf(pod) is StatefulSetFact set && (set.Uid == pod.Owner!.Uid || set.Uid == "" || pod.Owner.Uid == "") ? _statefulSets[set.Key] : null;
+    /// <summary>The pod's own value, or else its workload's. A replacement names the workload that has yet to adopt it.</summary>
+    public string? AnnotationOf(PodFact pod, string key) =>
+        pod.Annotations.GetValueOrDefault(key) ?? WorkloadOf(pod)?.Annotations.GetValueOrDefault(key);
 
     /// <summary>The cluster's nodes, grouped by their value of a label.</summary>
     public Topology TopologyOf(string key)
@@ -98,8 +89,10 @@ internal sealed class Cluster
         return topology;
     }
 
-    private Deployment? DeploymentOf(ReplicaSetFact replicaSet) =>
-        replicaSet.Owner is { Kind: "Deployment" } owner ? FindDeployment(replicaSet.Namespace, owner.Name) : null;
-
     public Fact? Find(string kind, string @namespace, string? name) => name is null ? null : _byKey.GetValueOrDefault(new FactKey(kind, @namespace, name));
+
+    private Fact? WorkloadOf(PodFact pod) => Owners.Of(pod)?.Source ?? Find(
+        pod.Annotations.GetValueOrDefault(PlanMarks.WorkloadKind, OwnerKinds.Deployment),
+        pod.Namespace,
+        pod.Annotations.GetValueOrDefault(PlanMarks.Workload));
 }

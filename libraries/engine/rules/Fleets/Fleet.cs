@@ -10,7 +10,8 @@ internal sealed class Fleet
 
     /// <param name="runningPlan">The plan whose own cordons do not count against it.</param>
     /// <param name="byRequests">Sizes pods as the scheduler does, whatever memory they use.</param>
-    public Fleet(FleetFacts facts, Guid? runningPlan = null, bool byRequests = false)
+    /// <param name="awaitsJobs">A Job's pod does not keep its node from being released, but only delays that.</param>
+    public Fleet(FleetFacts facts, Guid? runningPlan = null, bool byRequests = false, bool awaitsJobs = false)
     {
         Now = facts.Now;
         Resources = new ResourceTable(facts);
@@ -31,7 +32,7 @@ internal sealed class Fleet
                 cluster.Add(node);
             }
 
-            AddPods(cluster, byRequests);
+            AddPods(cluster, byRequests, awaitsJobs);
         }
     }
 
@@ -77,21 +78,21 @@ internal sealed class Fleet
         _ => pod.NominatedNode,
     };
 
-    private void AddPods(Cluster cluster, bool byRequests)
+    private void AddPods(Cluster cluster, bool byRequests, bool awaitsJobs)
     {
         var unfinished = cluster.Facts.Facts.OfType<PodFact>().Where(pod => !pod.IsFinished());
         foreach (var fact in unfinished.OrderBy(pod => pod.Namespace, StringComparer.Ordinal).ThenBy(pod => pod.Name, StringComparer.Ordinal))
         {
-            var (deployment, statefulSet) = (cluster.DeploymentOf(fact), cluster.StatefulSetOf(fact));
+            var owner = cluster.Owners.Of(fact);
             if (!fact.Deleting)
             {
-                (deployment?.ActivePods ?? statefulSet?.ActivePods)?.Add(fact);
+                owner?.Add(fact, Now);
             }
 
             if (NodeOf(fact) is { } name && cluster.FindNode(name) is { } home)
             {
                 var size = byRequests ? Resources.SizeOf(fact.Shape) : Resources.FootprintOf(fact.Shape, cluster.Usage.MemoryOf(fact));
-                var pod = new Pod(Pods.Count, fact, home, deployment, size) { StatefulSet = statefulSet };
+                var pod = new Pod(Pods.Count, fact, home, owner, size, awaitsJobs);
                 Pods.Add(pod);
                 home.Add(pod);
                 cluster.Copies.Add(pod.Running);

@@ -15,7 +15,7 @@ internal sealed class Node
         Fact = fact;
         var cordonedBy = fact.Annotations.GetValueOrDefault(RestowAnnotations.CordonedBy);
         var releasedBy = fact.Annotations.GetValueOrDefault(RestowAnnotations.ReleasedBy);
-        IsInOtherPlan = cordonedBy is not null && !IsRunning(cordonedBy);
+        IsInOtherPlan = (cordonedBy ?? fact.Annotations.GetValueOrDefault(PlanMarks.AwaitedBy)) is { } holder && !IsRunning(holder);
         IsGivenUp = releasedBy is not null && !IsRunning(releasedBy);
         IsPartlyKnown = cluster.Facts.PartlyKnownNodes.Contains(fact.Name);
         WhyClosed = TargetState.WhyClosed(fact)

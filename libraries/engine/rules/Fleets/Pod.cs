@@ -1,19 +1,22 @@
 using Restow.Contracts.Facts;
+using Restow.Rules.Owners;
 
 namespace Restow.Rules.Fleets;
 
 internal sealed class Pod
 {
-    public Pod(int index, PodFact fact, Node home, Deployment? deployment, long[] size)
+    public Pod(int index, PodFact fact, Node home, Owner? owner, long[] size, bool awaitsJobs)
     {
         Index = index;
         Fact = fact;
         Home = home;
-        Deployment = deployment;
-        Controller = deployment?.Fact ?? home.Cluster.OwnerOf(fact);
-        Workload = deployment?.Fact.Name ?? (Controller as ReplicaSetFact)?.Owner?.Name ?? (fact.Owner is { Kind: not "Node" } owner ? owner.Name : fact.Name);
+        Owner = owner;
+        Controller = owner?.Source ?? home.Cluster.OwnerOf(fact);
+        Workload = owner is null || fact.Owner!.Kind == "Node" ? fact.Name : owner.Name;
         Running = new PodCopy(this, home.Cluster, fact.Labels, fact.Shape, size);
-        HoldsNode = Occupancy.HoldsNode(fact);
+        var isTenant = Occupancy.HoldsNode(fact, home.Cluster);
+        IsAwaited = isTenant && awaitsJobs && Occupancy.EndsByItself(fact, home.Cluster);
+        HoldsNode = isTenant && !IsAwaited;
     }
 
     public int Index { get; }
@@ -22,14 +25,16 @@ internal sealed class Pod
 
     public Node Home { get; }
 
-    public Deployment? Deployment { get; }
+    /// <summary>Null if it has no controller.</summary>
+    public Owner? Owner { get; }
 
-    public StatefulSet? StatefulSet { get; init; }
+    /// <summary>Its Deployment or Rollout.</summary>
+    public Deployment? Deployment => Owner as Deployment;
 
-    /// <summary>The other pods of its Deployment or StatefulSet.</summary>
-    public IEnumerable<PodFact> Siblings => (Deployment?.ActivePods ?? StatefulSet?.ActivePods ?? []).Where(other => other.Name != Name);
+    /// <summary>The other pods of its owner.</summary>
+    public IEnumerable<PodFact> Siblings => (Owner?.ActivePods ?? []).Where(other => other.Name != Name);
 
-    /// <summary>Its Deployment, or else its direct owner, if the facts have it.</summary>
+    /// <summary>Its Deployment or Rollout, or else its direct owner, if the facts have it.</summary>
     public Fact? Controller { get; }
 
     /// <summary>The name of what owns its ReplicaSet, or of its direct owner, or its own.</summary>
@@ -39,6 +44,14 @@ internal sealed class Pod
 
     /// <summary>Its node cannot be released while it is there.</summary>
     public bool HoldsNode { get; }
+
+    /// <summary>A Job's pod whose end its node's release may wait for.</summary>
+    public bool IsAwaited { get; }
+
+    /// <summary>It has been so for long.</summary>
+    public bool IsCrashLooping => Owner?.CrashLooping.Contains(Name) == true;
+
+    public bool HasCrashLoopingSibling => Owner?.CrashLooping.Count > (IsCrashLooping ? 1 : 0);
 
     /// <summary>Why it may not move.</summary>
     public Fault? Pin { get; set; }
@@ -50,7 +63,7 @@ internal sealed class Pod
     public bool Restarts { get; set; }
 
     /// <summary>A restart leaves its workload with no Ready pod.</summary>
-    public bool HasDowntime => Restarts && !Siblings.Any();
+    public bool HasDowntime => Restarts && !IsCrashLooping && Owner!.ActivePods.Count - Owner.CrashLooping.Count <= 1;
 
     public bool CanMove => Replacements.Length > 0;
 

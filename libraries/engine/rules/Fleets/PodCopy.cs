@@ -25,5 +25,5 @@ internal sealed class PodCopy(Pod pod, Cluster cluster, IReadOnlyDictionary<stri
 
     /// <summary>A replacement is created without the hash label, so that its ReplicaSet does not count it yet.</summary>
     public IReadOnlyDictionary<string, string> LabelsAtCreation() =>
-        IsReplacement && !pod.Restarts ? labels.Where(label => label.Key != WellKnownLabels.PodTemplateHash).ToDictionary() : labels;
+        IsReplacement && !pod.Restarts ? labels.Where(label => label.Key != pod.Deployment?.HashLabel).ToDictionary() : labels;
 }

@@ -1,3 +1,4 @@
+using Restow.Contracts.Facts;
 using Restow.Contracts.Plans;
 
 namespace Restow.Rules.Fleets;
@@ -34,7 +35,7 @@ internal sealed class Timeline
 
     public IEnumerable<Pod> Movers => Fleet.Pods.Where(Moves);
 
-    /// <summary>The slot that solvers give a restart: one of its own, beyond any that surges need.</summary>
+    /// <summary>The slot that solvers give a restart: one of its own, beyond any that surges need. A finished plan merges them.</summary>
     public static int RestartSlotOf(int pod) => FirstRestartSlot + pod;
 
     public int SlotOf(int pod) => _slots[pod];
@@ -80,5 +81,7 @@ internal sealed class Timeline
     {
         Kind = pod.Restarts ? MoveKind.Restart : MoveKind.Surge,
         Downtime = pod.HasDowntime,
+        WorkloadKind = pod.Owner?.Kind is not (OwnerKinds.Deployment or OwnerKinds.StatefulSet) and var kind ? kind : null,
+        CrashLooping = pod.Restarts && pod.IsCrashLooping,
     };
 }

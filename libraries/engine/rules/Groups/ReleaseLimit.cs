@@ -30,8 +30,9 @@ internal sealed record ReleaseLimit(Node[] Nodes, int Most, Fault Cause)
 
     private static ReleaseLimit Of(Node[] members, NodeGroupSize? group, string? systemPool)
     {
-        // Those that were released before still count in the group's size, though they are as good as gone.
-        var staying = Array.FindAll(members, node => !node.Fact.Annotations.ContainsKey(RestowAnnotations.ReleasedBy));
+        // Those that were released before, or only wait for Jobs, still count in the group's size, though they are as good as gone.
+        var staying = Array.FindAll(members, node =>
+            !node.Fact.Annotations.ContainsKey(RestowAnnotations.ReleasedBy) && !node.Fact.Annotations.ContainsKey(PlanMarks.AwaitedBy));
         var size = Math.Min(staying.Length, (group?.Size ?? members.Length) - (members.Length - staying.Length));
         var (least, cause) = group is { MinSize: > 0 }
             ? (group.MinSize, new Fault("GroupMinimum", $"is needed for the minimum of {Wording.Count(group.MinSize, "node")} of its group, {group.Name}"))

@@ -1,4 +1,5 @@
 using Restow.Rules.Fleets;
+using Restow.Rules.Owners;
 
 namespace Restow.Rules.Margins;
 

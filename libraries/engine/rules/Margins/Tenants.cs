@@ -13,7 +13,7 @@ internal static class Tenants
         var isUsable = cluster.Nodes.ConvertAll(node =>
             !node.IsPartlyKnown && (TargetState.WhyEnding(node.Fact) ?? TargetState.WhyNoMachine(node.Fact)) is null);
         Dictionary<string, bool[]> accepted = [];
-        Tenant[] tenants = [.. cluster.Copies.Where(copy => copy.Pod is { HoldsNode: true, Fact.Owner: not null }).Select(TenantOf)];
+        Tenant[] tenants = [.. cluster.Copies.Where(copy => copy.Pod is { HoldsNode: true, Fact.Owner: not null } or { IsAwaited: true }).Select(TenantOf)];
         var byNode = new Topology(cluster.Nodes, node => node);
         foreach (var siblings in tenants.GroupBy(tenant => (tenant.Copy.Pod.Namespace, tenant.Copy.Pod.Workload)))
         {

@@ -22,7 +22,8 @@ internal static class AnnotationProblems
             }
         }
 
-        return OfPods(RestowAnnotations.Portable) ?? OfPods(RestowAnnotations.Pinned) ?? OfPods(RestowAnnotations.Restartable);
+        return OfPods(RestowAnnotations.Portable) ?? OfPods(RestowAnnotations.Pinned) ?? OfPods(RestowAnnotations.Restartable)
+            ?? OfPods(RestowAnnotations.PerNode);
 
         Fault? OfPods(string key) => OfFlag(key, pod.Annotation(key));
     }

@@ -13,7 +13,6 @@ internal static class DepartureBudgets
     public const string Code = "DepartureBudget";
 
     private const string Replaces = RestowAnnotations.Prefix + "replaces";
-    private const string ReplacementOf = RestowAnnotations.Prefix + "workload";
 
     /// <summary>Null if all these pods may leave their cluster.</summary>
     /// <param name="budgets">The cluster's. Those of other namespaces are ignored.</param>
@@ -57,7 +56,7 @@ internal static class DepartureBudgets
 
     /// <summary>A replacement adds no replica while it can still be undone, or while its old pod is there.</summary>
     private static bool IsSurplus(PodFact pod, HashSet<string> active) =>
-        (pod.Owner is null && pod.Annotations.ContainsKey(ReplacementOf))
+        (pod.Owner is null && pod.Annotations.ContainsKey(PlanMarks.Workload))
         || (pod.Annotations.GetValueOrDefault(Replaces) is { } old && active.Contains(old));
 
     /// <summary>Null, which no count meets, if the budget cannot be read.</summary>

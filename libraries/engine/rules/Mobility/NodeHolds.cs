@@ -22,7 +22,7 @@ internal static class NodeHolds
             return new("ControlPlane", $"{node} is a control-plane node");
         }
 
-        return node.Pods.Where(pod => !pod.HoldsNode && !pod.Fact.Deleting)
+        return node.Pods.Where(pod => pod is { HoldsNode: false, IsAwaited: false, Fact.Deleting: false })
             .Select(pod => OptOuts.OfNodeAgent(pod.Fact, now) is { } mark ? new Fault("OptOut", $"{pod} opts out with {mark}") : null)
             .FirstOrDefault(fault => fault is not null)
             ?? (node.IsInRunningPlan ? null : OfPayment(node) ?? OfStart(node, now));

@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Text.RegularExpressions;
 using Restow.Contracts.Facts;
 using Restow.Rules.Fleets;
+using Restow.Rules.Owners;
 
 namespace Restow.Rules.Mobility;
 
@@ -10,11 +11,11 @@ internal static partial class OptOuts
 {
     public const string DoNotDisrupt = "karpenter.sh/do-not-disrupt";
     public const string ScaleDownDisabled = "cluster-autoscaler.kubernetes.io/scale-down-disabled";
+    public const string SafeToEvict = "cluster-autoscaler.kubernetes.io/safe-to-evict";
 
     // Before Karpenter 0.32, these two stood for do-not-disrupt on pods and on nodes.
     private const string DoNotEvict = "karpenter.sh/do-not-evict";
     private const string DoNotConsolidate = "karpenter.sh/do-not-consolidate";
-    private const string SafeToEvict = "cluster-autoscaler.kubernetes.io/safe-to-evict";
     private const string PreferNoEviction = "descheduler.alpha.kubernetes.io/prefer-no-eviction";
     private const string RemovalDisabled = "autoscaling.cast.ai/removal-disabled";
 

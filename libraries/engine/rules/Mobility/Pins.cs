@@ -2,6 +2,7 @@ using Restow.Contracts.Facts;
 using Restow.Contracts.Plans;
 using Restow.Rules.Fleets;
 using Restow.Rules.Matching;
+using Restow.Rules.Owners;
 
 namespace Restow.Rules.Mobility;
 
@@ -9,15 +10,13 @@ namespace Restow.Rules.Mobility;
 /// <param name="isPatient">Leaves out the causes that may pass, to see the fleet as it will be once they have.</param>
 internal sealed class Pins(Fleet fleet, Workloads workloads, PlanningOptions options, bool isPatient)
 {
-    private readonly Dictionary<Deployment, Fault?> _unsettled = [];
-
     /// <summary>It cannot surge for a reason that a restart gets round. Another may pin it even so.</summary>
-    public static bool NeedsRestart(Pod pod) => pod.HoldsNode && (pod.Deployment is { Current: not null } deployment
-        ? OfStrategy(deployment.Fact) is not null || (pod.Fact.Shape.Volumes.Count > 0 && RestartPins.SingleWriterClaims(pod).Any())
-        : pod.Fact.Owner?.Kind == "StatefulSet");
-
-    public static Fault OfUnreadySibling(PodFact sibling) =>
-        new("UnreadySibling", $"has a sibling, {sibling.Name}, that is not Ready; plan again once it is") { MayPass = true };
+    public static bool NeedsRestart(Pod pod) => pod.HoldsNode && pod.Owner?.Departure switch
+    {
+        Departure.Evict => true,
+        Departure.Surge => pod.IsCrashLooping || (pod.Fact.Shape.Volumes.Count > 0 && RestartPins.SingleWriterClaims(pod).Any()),
+        _ => false,
+    };
 
     /// <summary>The message follows the pod's name.</summary>
     public Fault? Of(Pod pod)
@@ -34,7 +33,7 @@ internal sealed class Pins(Fleet fleet, Workloads workloads, PlanningOptions opt
 
         if (pod.Restarts)
         {
-            return OfRestart(pod);
+            return OfRestart(pod, pod.Owner!);
         }
 
         if (pod.Deployment is not { Current: { } replicaSet } deployment || !pod.HoldsNode)
@@ -43,45 +42,37 @@ internal sealed class Pins(Fleet fleet, Workloads workloads, PlanningOptions opt
         }
 
         return OfMarks(pod)
-            ?? OfStrategy(deployment.Fact)
-            ?? ShapePins.Of(pod.Fact.Shape, deployment)
+            ?? deployment.WhyNoSurge
+            ?? ShapePins.Of(pod.Fact.Shape, SettingOf(pod))
             ?? OfBudgets(pod)
             ?? OfServices(deployment, pod.Fact.Labels, replicaSet.Template)
             ?? UnlessPassing(OfHealth(pod))
-            ?? UnlessPassing(OfState(deployment))
-            ?? ShapePins.Of(replicaSet.Template.Shape, deployment)
+            ?? UnlessPassing(deployment.WhyUnsettled() ?? Siblings.WhyNoSurge(deployment, bearsCrashLoops: true))
+            ?? ShapePins.Of(replicaSet.Template.Shape, SettingOf(pod))
             ?? OfLabels(pod, replicaSet)
             ?? OfHome(pod);
     }
 
     /// <summary>Why a Deployment cannot take a pod from another cluster, as words that follow the name of a pod that it would own.</summary>
-    public Fault? OfTarget(Deployment deployment) =>
+    public Fault? OfTarget(Deployment deployment, Pod pod) =>
         deployment.Current is not { Template: var template }
             ? new("MissingOwner", "has no ReplicaSet to be built from")
             : (OptOuts.Of(deployment, template, fleet.Now) is { } mark ? new Fault("OptOut", $"opts out with {mark}") : null)
-                ?? OfStrategy(deployment.Fact)
-                ?? ShapePins.Of(template.Shape, deployment)
+                ?? deployment.WhyNoSurge
+                ?? ShapePins.Of(template.Shape, SettingOf(pod) with { Cluster = deployment.Cluster })
                 ?? OfServices(deployment, template.Labels, template)
-                ?? UnlessPassing(OfState(deployment));
+                ?? UnlessPassing(deployment.WhyUnsettled() ?? Siblings.WhyNoSurge(deployment, bearsCrashLoops: false));
 
-    private static Fault OfOwner(Pod pod) => pod.Fact.Owner switch
-    {
-        { Kind: "DaemonSet" or "StatefulSet" or "Job" } owner =>
-            new(owner.Kind, $"belongs to a {owner.Kind}, {owner.Name}") { MayPass = owner.Kind == "Job" },
-        _ when !pod.HoldsNode => new("StaticPod", "is a static pod"),
-        null => new("BarePod", "has no controller, so nothing could replace it") { MayPass = true },
-        { Kind: "ReplicaSet" } owner => pod.Controller switch
-        {
-            null => new("MissingOwner", $"belongs to ReplicaSet {owner.Name}, which is not in the input") { MayPass = true },
-            { Owner: { Kind: "Deployment" } parent } => new("MissingOwner", $"belongs to Deployment {parent.Name}, which is not in the input"),
-            { Owner: { } parent } => new("UnknownOwner", $"belongs to {parent.Kind} {parent.Name}, not to a Deployment"),
-            _ => new("UnknownOwner", $"belongs to ReplicaSet {owner.Name}, which no Deployment owns"),
-        },
-        var owner => new("UnknownOwner", $"belongs to {owner.Kind} {owner.Name}, not to a Deployment"),
-    };
+    private static Fault OfOwner(Pod pod) =>
+        Occupancy.IsPerNode(pod.Fact, pod.Home.Cluster) ? new("PerNode", "goes with its node")
+        : pod.HoldsNode || pod.IsAwaited || pod.Owner?.Kind == "DaemonSet"
+            ? pod.Owner?.WhyNoSurge ?? new("BarePod", "has no controller, so nothing could replace it") { MayPass = true }
+        : new("StaticPod", "is a static pod");
 
     private static Fault? OfHealth(Pod pod) =>
-        pod.Fact is { Ready: true, Phase: "Running" } ? null : new("NotReady", "is not Ready; plan again once it is") { MayPass = true };
+        pod.Fact is { Ready: true, Phase: "Running" } || (pod.Restarts && pod.IsCrashLooping) ? null
+        : pod.IsCrashLooping ? new("CrashLooping", "has been crash-looping for long, so no replacement would turn Ready")
+        : new("NotReady", "is not Ready") { MayPass = true };
 
     // A pod of an earlier ReplicaSet is a rollout's to replace.
     private static Fault? OfLabels(Pod pod, ReplicaSetFact current) =>
@@ -91,25 +82,22 @@ internal sealed class Pins(Fleet fleet, Workloads workloads, PlanningOptions opt
 
     private static Fault? OfHome(Pod pod) => NodeHolds.ShieldsPods(pod.Home) ? new("NodeLeftAlone", $"is on {pod.Home}, which Restow leaves alone") : null;
 
-    private static Fault? OfStrategy(DeploymentFact deployment) =>
-        deployment.Strategy != "RollingUpdate" ? new("Recreate", $"belongs to Deployment {deployment.Name}, whose {deployment.Strategy} strategy allows no second pod; RollingUpdate would")
-        : IsZero(deployment.MaxSurge) ? new("NoSurge", $"belongs to Deployment {deployment.Name}, whose maxSurge of 0 allows no second pod")
-        : null;
-
     private static Fault? OfBudgets(Pod pod) =>
-        pod.Home.Cluster.Budgets[pod.Namespace]
-            .FirstOrDefault(budget => (IsZero(budget.MaxUnavailable) || budget.MinAvailable == "100%") && budget.Selector.Selects(pod.Fact.Labels) != false) is { } strict
+        pod.Home.Cluster.Budgets[pod.Namespace].FirstOrDefault(budget =>
+            (Counts.IsZero(budget.MaxUnavailable) || budget.MinAvailable == "100%") && budget.Selector.Selects(pod.Fact.Labels) != false) is { } strict
             ? new("DisruptionBudget", $"is under PodDisruptionBudget {strict.Name}, which forbids all disruption")
             : null;
 
     /// <summary>Every Service that selects the old pod must select its replacement before the old pod goes.</summary>
     private static Fault? OfServices(Deployment deployment, IReadOnlyDictionary<string, string> labels, PodTemplate template)
     {
+        bool IsLacking(string key) => key == deployment.HashLabel ? !deployment.LabelsBeforeAdoption : !template.Labels.ContainsKey(key);
+
         foreach (var service in deployment.Cluster.Services[deployment.Fact.Namespace])
         {
             foreach (var key in service.Selector.Keys)
             {
-                if ((key == WellKnownLabels.PodTemplateHash || !template.Labels.ContainsKey(key)) && service.Selector.IsSubsetOf(labels))
+                if (IsLacking(key) && service.Selector.IsSubsetOf(labels))
                 {
                     return new("ServiceSelector", $"is selected by Service {service.Name} through the label {key}, which a replacement would lack");
                 }
@@ -119,61 +107,26 @@ internal sealed class Pins(Fleet fleet, Workloads workloads, PlanningOptions opt
         return null;
     }
 
-    private static bool IsZero(string? amount) => amount?.TrimEnd('%') is { Length: > 0 } digits && digits.All(digit => digit == '0');
-
-    private static Fault? Unsettled(Deployment deployment)
-    {
-        var current = deployment.Current!;
-        if (deployment.Fact.Deleting || current.Deleting)
-        {
-            return new("Terminating", "belongs to a Deployment that is being deleted");
-        }
-
-        if (deployment.Fact.Paused)
-        {
-            return new("Paused", $"belongs to Deployment {deployment.Fact.Name}, which is paused");
-        }
-
-        if (deployment.Fact.RollingOut || deployment.ActivePods.Exists(pod => pod.Owner!.Name != current.Name))
-        {
-            return new("RollingOut", $"belongs to Deployment {deployment.Fact.Name}, which is rolling out; plan again once it is done") { MayPass = true };
-        }
-
-        // On adopting a replacement, the ReplicaSet would delete the unready pod, or none, in place of the old one.
-        if (deployment.ActivePods.Find(pod => !pod.Ready) is { } unready)
-        {
-            return OfUnreadySibling(unready);
-        }
-
-        return deployment.ActivePods.Count < current.Replicas
-            ? new("UnreadySibling", $"belongs to Deployment {deployment.Fact.Name}, which has only {deployment.ActivePods.Count} of its {current.Replicas} pods") { MayPass = true }
-            : null;
-    }
+    private Setting SettingOf(Pod pod) => new(pod.Home.Cluster, pod, options.Schedulers ?? []);
 
     private Fault? UnlessPassing(Fault? pin) => isPatient && pin is { MayPass: true } ? null : pin;
 
     private Fault? OfMarks(Pod pod) =>
         AnnotationProblems.Of(pod, workloads) ?? OptOuts.PinOf(pod, fleet.Now) ?? Holds.Of(pod.Fact);
 
-    private Fault? OfRestart(Pod pod)
+    private Fault? OfRestart(Pod pod, Owner owner)
     {
-        if ((pod.StatefulSet?.Shape ?? pod.Deployment?.Current!.Template.Shape) is not { } template)
-        {
-            return new("MissingOwner", $"belongs to StatefulSet {pod.Workload}, which is not in the input");
-        }
-
-        var cluster = pod.Home.Cluster;
+        var budgets = RestartPins.BudgetsOf(pod.Fact, pod.Home.Cluster);
         return OfMarks(pod)
             ?? RestartPins.OfConsent(pod, options)
-            ?? ShapePins.Of(pod.Fact.Shape, cluster, pod.Namespace, restarts: true)
+            ?? owner.WhyNoRestart(pod, options)
+            ?? ShapePins.Of(pod.Fact.Shape, SettingOf(pod))
             ?? RestartPins.OfSuccessor(pod)
             ?? OfBudgets(pod)
             ?? UnlessPassing(OfHealth(pod))
-            ?? UnlessPassing(pod.StatefulSet is { } set ? RestartPins.OfState(set) : OfState(pod.Deployment!))
-            ?? UnlessPassing(RestartPins.OfBudgets(pod.Fact, cluster.Budgets[pod.Namespace]))
-            ?? ShapePins.Of(template, cluster, pod.Namespace, restarts: true)
+            ?? UnlessPassing(owner.WhyUnsettled() ?? Siblings.WhyNoRestart(owner, pod.Fact, hasBudget: budgets.Count > 0))
+            ?? UnlessPassing(RestartPins.OfBudgets(pod.Fact, budgets))
+            ?? ShapePins.Of(owner.TemplateFor(pod.Fact).Shape, SettingOf(pod))
             ?? OfHome(pod);
     }
-
-    private Fault? OfState(Deployment deployment) => _unsettled.TryGetValue(deployment, out var known) ? known : _unsettled[deployment] = Unsettled(deployment);
 }

@@ -34,6 +34,16 @@ internal sealed class Replacements(Fleet fleet, Pins pins, Suitabilities suitabi
             return new("NotPortable", $"is not marked {RestowAnnotations.Portable}");
         }
 
+        if (pod.Owner!.Kind != OwnerKinds.Deployment)
+        {
+            return new("OwnerStays", $"belongs to {pod.Owner}, and only a Deployment's pods change cluster");
+        }
+
+        if (pod.HasCrashLoopingSibling)
+        {
+            return new("UnreadySibling", "has a sibling that is crash-looping, so it cannot change cluster");
+        }
+
         if (cluster.Facts.IsSilent)
         {
             return new("SilentCluster", $"cannot go to {cluster.Name}, whose agent is silent");
@@ -54,7 +64,7 @@ internal sealed class Replacements(Fleet fleet, Pins pins, Suitabilities suitabi
             return new("VolumeClaim", "has a volume claim, so it cannot change cluster");
         }
 
-        return pins.OfTarget(target) is { } pin ? pin with { Message = $"in {cluster.Name} {pin.Message}" } : null;
+        return pins.OfTarget(target, pod) is { } pin ? pin with { Message = $"in {cluster.Name} {pin.Message}" } : null;
     }
 
     /// <summary>The amounts of a template, and on top what admission or a resize gave the running pod beyond its own template.</summary>
@@ -80,7 +90,7 @@ internal sealed class Replacements(Fleet fleet, Pins pins, Suitabilities suitabi
     /// <summary>Admission will treat the replacement as it did the running pod, so it gets the rules of both that and the template.</summary>
     private PodCopy AtHome(Pod pod)
     {
-        var template = pod.StatefulSet is { } set ? new PodTemplate(pod.Fact.Labels, pod.Fact.Annotations, set.Shape) : pod.Deployment!.Current!.Template;
+        var template = pod.Owner!.TemplateFor(pod.Fact);
         var running = pod.Fact.Shape;
         var shape = ReferenceEquals(running, template.Shape) ? running : running with
         {
@@ -93,7 +103,7 @@ internal sealed class Replacements(Fleet fleet, Pins pins, Suitabilities suitabi
             HostPorts = Both(template.Shape.HostPorts, running.HostPorts),
             Volumes = Both(template.Shape.Volumes, running.Volumes),
         };
-        var sized = VerticalSizing.Apply(shape, running, pod.Home.Cluster.ImposedSizesOf(pod.Controller!));
+        var sized = VerticalSizing.Apply(shape, running, pod.Controller is { } workload ? pod.Home.Cluster.ImposedSizesOf(workload) : []);
         return Copy(pod, pod.Home.Cluster, template.Labels, [template.Shape, sized]);
     }
 

@@ -30,6 +30,11 @@ internal static class RestartPins
             return new("ToleratesCordon", "tolerates a cordon, so the scheduler could put its successor back on this node");
         }
 
+        if (HostPaths.LandingWithoutSocket(pod) is var (node, socket))
+        {
+            return new("HostSocket", $"needs the socket at {socket}, and the scheduler could put its successor on {node}, which has none");
+        }
+
         return (
             from claim in SingleWriterClaims(pod)
             from other in pod.Home.Pods
@@ -37,34 +42,16 @@ internal static class RestartPins
             select new Fault("SharedVolume", $"shares the claim {claim.Name} with {other.Name}, so it cannot attach to another node")).FirstOrDefault();
     }
 
+    public static List<BudgetFact> BudgetsOf(PodFact pod, Cluster cluster) =>
+        [.. cluster.Budgets[pod.Namespace].Where(budget => budget.Selector.Selects(pod.Labels) != false)];
+
     /// <summary>The Eviction API refuses a pod that two budgets cover, whatever they allow.</summary>
     public static Fault? OfBudgets(PodFact pod, IEnumerable<BudgetFact> budgets) =>
         budgets.Where(budget => budget.Selector.Selects(pod.Labels) != false).ToList() switch
         {
             [_, _, ..] all => new(TwoBudgets, $"is under the PodDisruptionBudgets {Wording.Some(all.Select(budget => budget.Name).Order(StringComparer.Ordinal))}, and Kubernetes evicts no pod that is under two"),
-            [{ DisruptionsAllowed: <= 0 } only] => new("DisruptionBudget", $"is under PodDisruptionBudget {only.Name}, which allows no disruption now") { MayPass = true },
+            [{ LetsUnreadyGo: true }] when !pod.Ready => null,
+            [{ DisruptionsAllowed: <= 0 } only] when pod.Phase != "Pending" => new("DisruptionBudget", $"is under PodDisruptionBudget {only.Name}, which allows no disruption now") { MayPass = true },
             _ => null,
         };
-
-    /// <summary>Under OnDelete or a partition this can last, and a restart may then bring the new version.</summary>
-    public static bool IsRollingOut(StatefulSetFact set, IEnumerable<string?> podRevisions) =>
-        set.RollingOut || (set.UpdateRevision is { } latest && podRevisions.Any(revision => revision is not null && revision != latest));
-
-    public static Fault? OfState(StatefulSet set)
-    {
-        var (fact, pods) = (set.Fact, set.ActivePods);
-        if (fact.Deleting)
-        {
-            return new("Terminating", "belongs to a StatefulSet that is being deleted");
-        }
-
-        if (IsRollingOut(fact, pods.Select(pod => pod.Labels.GetValueOrDefault(WellKnownLabels.RevisionHash))))
-        {
-            return new("RollingOut", $"belongs to StatefulSet {fact.Name}, which has pods of an earlier version; plan again once it has none") { MayPass = true };
-        }
-
-        return pods.Find(pod => !pod.Ready) is { } unready ? Pins.OfUnreadySibling(unready)
-            : pods.Count != fact.Replicas ? new("UnreadySibling", $"belongs to StatefulSet {fact.Name}, which has {Wording.Count(pods.Count, "pod")} and asks for {fact.Replicas}") { MayPass = true }
-            : null;
-    }
 }

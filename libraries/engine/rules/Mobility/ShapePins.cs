@@ -4,31 +4,39 @@ using Restow.Rules.Matching;
 
 namespace Restow.Rules.Mobility;
 
+/// <summary>Where and for which pod a spec is judged.</summary>
+/// <param name="Schedulers">Those that the user vouches for.</param>
+internal readonly record struct Setting(Cluster Cluster, Pod Pod, IReadOnlyList<string> Schedulers);
+
 /// <summary>What in a pod's spec ties it to its node, or cannot be judged.</summary>
 internal static class ShapePins
 {
-    public static Fault? Of(PodShape shape, Deployment deployment) => Of(shape, deployment.Cluster, deployment.Fact.Namespace, restarts: false);
+    /// <summary>GKE gives it to every pod under the profile <c>optimize-utilization</c>. It only scores nodes otherwise.</summary>
+    private const string PackingScheduler = "gke.io/optimize-utilization-scheduler";
 
-    /// <param name="restarts">The pod gives its volumes up before its successor needs them.</param>
-    public static Fault? Of(PodShape shape, Cluster cluster, string @namespace, bool restarts) => shape switch
+    public static Fault? Of(PodShape shape, Setting setting) => shape switch
     {
         { HasResourceClaims: true } => new("ResourceClaim", "has a resource claim, which only the scheduler can allocate"),
         { HasSchedulingGates: true } => new("SchedulingGate", "has a scheduling gate, which Restow must not bypass"),
         { FixedNode: { } node } => new("FixedNode", $"is tied to {node} by the nodeName in its template"),
-        { SchedulerName: { } scheduler and not "default-scheduler" } => new("ForeignScheduler", $"is placed by the scheduler {scheduler}, whose rules Restow does not know"),
-        _ => OfVolumes(shape, cluster, @namespace, restarts) ?? OfOperators(shape),
+        { SchedulerName: { } scheduler and not ("default-scheduler" or PackingScheduler) } when !setting.Schedulers.Contains(scheduler) =>
+            new("ForeignScheduler", $"is placed by the scheduler {scheduler}, whose rules Restow does not know")
+            {
+                Remedy = $"if it filters nodes as the default one does, --scheduler {scheduler} would free it",
+            },
+        _ => OfVolumes(shape, setting.Cluster, setting.Pod) ?? OfOperators(shape),
     };
 
-    public static Fault? OfVolumes(PodShape shape, Cluster cluster, string @namespace, bool restarts) =>
-        shape.Volumes.Count == 0 ? null : shape.Volumes.Select(volume => OfVolume(volume, cluster, @namespace, restarts)).FirstOrDefault(pin => pin is not null);
+    public static Fault? OfVolumes(PodShape shape, Cluster cluster, Pod pod) =>
+        shape.Volumes.Count == 0 ? null : shape.Volumes.Select(volume => OfVolume(volume, cluster, pod)).FirstOrDefault(pin => pin is not null);
 
     // A disk that offers ReadOnlyMany beside ReadWriteOnce may well be mounted for writing.
     public static bool IsSingleWriter(ClaimFact claim) => !claim.AccessModes.Contains("ReadWriteMany") && claim.AccessModes is not ["ReadOnlyMany"];
 
-    private static Fault? OfVolume(PodVolume volume, Cluster cluster, string @namespace, bool restarts) => volume.Type switch
+    private static Fault? OfVolume(PodVolume volume, Cluster cluster, Pod pod) => volume.Type switch
     {
-        "persistentVolumeClaim" => OfClaim(volume.Claim, cluster, @namespace, restarts),
-        "hostPath" => new("HostPath", $"mounts the hostPath volume {volume.Name}"),
+        "persistentVolumeClaim" => OfClaim(volume.Claim, cluster, pod.Namespace, pod.Restarts),
+        "hostPath" => HostPaths.MayBeLeft(volume, pod) ? null : new("HostPath", $"mounts the hostPath volume {volume.Name}, which may hold data"),
 
         // Its claim would wait for the scheduler to choose a node.
         "ephemeral" => new("EphemeralVolume", $"has the ephemeral volume {volume.Name}, which only the scheduler can provision"),
@@ -36,6 +44,7 @@ internal static class ShapePins
         _ => new("UnknownVolume", $"mounts the {volume.Type} volume {volume.Name}, which two nodes may not be able to share"),
     };
 
+    /// <param name="restarts">The pod gives its volumes up before its successor needs them.</param>
     private static Fault? OfClaim(string? name, Cluster cluster, string @namespace, bool restarts)
     {
         if (cluster.FindClaim(@namespace, name) is not { Deleting: false } claim)

@@ -17,7 +17,7 @@ internal sealed class Workloads
             Declare(pod.Namespace, pod.Workload).Add(pod);
         }
 
-        foreach (var fact in fleet.Clusters.SelectMany(cluster => cluster.Facts.Facts).Where(fact => fact is DeploymentFact or StatefulSetFact or ControllerFact))
+        foreach (var fact in fleet.Clusters.SelectMany(cluster => cluster.Facts.Facts).Where(fact => fact is DeploymentFact or StatefulSetFact or ControllerFact or WorkloadFact))
         {
             Declare(fact.Namespace, fact.Name);
         }

@@ -14,6 +14,8 @@ internal sealed class AttachRule(string driver, Dictionary<Node, int> limits, Di
     /// <summary>The names of the driver's volumes that each copy mounts.</summary>
     public IReadOnlyDictionary<PodCopy, string[]> Volumes => volumes;
 
+    public override RestartTie RestartTie => RestartTie.None;
+
     public override bool IsCheckedByPod => true;
 
     public static IEnumerable<Rule> Of(Cluster cluster)

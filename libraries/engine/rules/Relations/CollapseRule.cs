@@ -1,5 +1,6 @@
 using Restow.Rules.Fleets;
 using Restow.Rules.Mobility;
+using Restow.Rules.Owners;
 
 namespace Restow.Rules.Relations;
 
@@ -9,6 +10,8 @@ internal sealed class CollapseRule(string domainName, Topology topology, List<Po
     public Topology Topology => topology;
 
     public IReadOnlyList<Pod> Replicas => replicas;
+
+    public override RestartTie RestartTie => RestartTie.InOrder;
 
     public static IEnumerable<Rule> Of(Fleet fleet, Workloads workloads)
     {
@@ -60,6 +63,7 @@ internal sealed class CollapseRule(string domainName, Topology topology, List<Po
         // A namesake in another cluster is no stand-in for a workload that is not portable, such as each cluster's DNS.
         var deployed = namesakes.FindAll(pod => pod.Deployment is not null);
         var local = deployed.GroupBy(pod => pod.Deployment).Select(pods => pods.ToList()).Where(pods => pods.Count < deployed.Count && !pods.Exists(Replacements.IsPortable));
-        return local.Prepend(deployed).Concat(namesakes.Where(pod => pod.StatefulSet is not null).GroupBy(pod => pod.StatefulSet).Select(pods => pods.ToList()));
+        var others = namesakes.Where(pod => pod is { Deployment: null, Owner.Departure: Departure.Evict }).GroupBy(pod => pod.Owner);
+        return local.Prepend(deployed).Concat(others.Select(pods => pods.ToList()));
     }
 }

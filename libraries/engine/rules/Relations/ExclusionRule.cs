@@ -30,6 +30,8 @@ internal sealed class ExclusionRule : Rule
     /// <summary>The copies that the term selects, or whose port collides.</summary>
     public IReadOnlySet<PodCopy> Rivals => _rivals.All;
 
+    public override RestartTie RestartTie => RestartTie.InOrder;
+
     public override bool IsCheckedByPod => true;
 
     public static IEnumerable<Rule> OfAntiAffinity(Cluster cluster, LabelIndex index) =>

@@ -8,10 +8,12 @@ internal sealed class KeptPreferenceRule(Preference preference) : Rule(preferenc
 {
     public Preference Preference => preference;
 
+    public override RestartTie RestartTie => RestartTie.None;
+
     public override Breach? Check(Timeline timeline, Pod pod, int firstSlot = 1) =>
         preference.Harm(timeline) > 0 && Array.Find(Pods, timeline.Moves) is { } mover ? new Breach(timeline.SlotOf(mover), mover) : null;
 
-    public override Fault Explain(Timeline timeline, Breach breach) => new("Preference", $"{preference} (--preferences keep makes that binding)");
+    public override Fault Explain(Timeline timeline, Breach breach) => new("Preference", $"{preference}, and --preferences keep makes that binding");
 
     /// <summary>The moves without which the harm is less or, if no single one does that, all.</summary>
     public override IEnumerable<Pod> Causes(Timeline timeline, Breach breach)

@@ -17,6 +17,8 @@ internal sealed class QuotaRule(QuotaFact quota, string key, (PodCopy Copy, long
     /// <summary>What the quota has left today; below zero if it is exceeded.</summary>
     public long Free => free;
 
+    public override RestartTie RestartTie => RestartTie.None;
+
     public static IEnumerable<Rule> Of(Cluster cluster)
     {
         var quotas = cluster.Facts.Facts.OfType<QuotaFact>().OrderBy(quota => quota.Name, StringComparer.Ordinal).ToList();

@@ -8,6 +8,19 @@ internal readonly record struct Breach(int Slot, Pod Pod, Pod? Other = null);
 /// <summary>A move that is planned or in flight, and so may or may not take place.</summary>
 internal sealed record Shift(Pod Pod, Node From, Node To);
 
+/// <summary>What a rule asks of two restarts that it concerns.</summary>
+internal enum RestartTie
+{
+    /// <summary>If it holds after both, it holds in any order.</summary>
+    None,
+
+    /// <summary>They may share a slot, but must not swap their order.</summary>
+    InOrder,
+
+    /// <summary>Each is judged on where the other has landed.</summary>
+    OneByOne,
+}
+
 /// <summary>
 /// A rule that ties the moves of several pods together. It has no state, so threads can share it.
 /// What must hold after a slot is judged against the state just before that slot. A check on live state in mid-plan,
@@ -23,6 +36,8 @@ internal abstract class Rule(IEnumerable<Pod> pods)
 
     /// <summary>The moves that it ties together may outnumber a Deployment's <c>maxSurge</c>.</summary>
     public virtual bool OutranksMaxSurge => false;
+
+    public virtual RestartTie RestartTie => RestartTie.OneByOne;
 
     /// <summary>
     /// Whether the rule's verdict on other moves can depend on this one taking place. Such moves commit together, or one

@@ -62,6 +62,9 @@ internal sealed class CohortCheck
         return hindrance;
     }
 
+    /// <summary>The same pod, in the fleet as it is now.</summary>
+    public Pod AsItIsNow(Pod pod) => Present(pod).Pod;
+
     private void PutBack(Pod pod) => _rest.Move(pod, _planned.TargetOf(pod), _planned.SlotOf(pod) + First);
 
     private (Pod Pod, Node Target) Present(Pod pod)

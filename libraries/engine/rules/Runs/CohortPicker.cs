@@ -42,8 +42,27 @@ internal sealed class CohortPicker
         }
     }
 
-    /// <summary>The first restart that can go now, if any.</summary>
-    public Pod? PickRestart() => _planned.Movers.OrderBy(_planned.SlotOf).FirstOrDefault(pod => pod.Restarts && IsFree(pod) && Accepts([pod]));
+    /// <summary>The restarts that can go now, side by side.</summary>
+    public List<Pod> PickRestarts(RestartWave wave, int most)
+    {
+        // The successor of a crash-looping pod is not Ready either, and would hold up its siblings.
+        var healthy = _planned.Movers.Where(pod => !pod.IsCrashLooping && !_remainder.IsInDoubt(pod.Home.Ref)).Select(pod => pod.Owner).ToHashSet();
+        var waiting = _planned.Movers.Where(pod => pod.Restarts && !_traffic.IsMoving(pod))
+            .OrderBy(pod => pod.IsCrashLooping)
+            .ThenBy(_planned.SlotOf);
+        List<Pod> picked = [];
+        foreach (var pod in waiting.TakeWhile(_ => picked.Count < most))
+        {
+            var isLastResort = pod.IsCrashLooping && healthy.Contains(pod.Owner);
+            if ((!isLastResort || picked.Count == 0) && IsFree(pod) && wave.Admits(_check.AsItIsNow(pod)) && Hinders([pod]) is null)
+            {
+                wave.Add(_check.AsItIsNow(pod));
+                picked.Add(pod);
+            }
+        }
+
+        return picked;
+    }
 
     private static double SavingPerMove(IGrouping<Node, Pod> pods) =>
         (pods.Key.Cluster.Facts.Prices.GetValueOrDefault(pods.Key.Name)?.Hourly ?? 1) / pods.Count();
@@ -72,8 +91,6 @@ internal sealed class CohortPicker
 
         return !_remainder.IsInDoubt(pod.Home.Ref);
     }
-
-    private bool Accepts(List<Pod> group) => Hinders(group) is null;
 
     private Hindrance? Hinders(List<Pod> group)
     {

@@ -21,6 +21,7 @@ internal sealed class Projection
         _replicaSets = new(() => FactsOf<ReplicaSetFact>().ToLookup(set => (set.Cluster, set.Fact.Namespace, set.Fact.Owner?.Name), set => set.Fact));
         IsStoppingPods = _pods.Values.Any(pod => IsOurs(pod) && Occupancy.IsStopping(pod, live.Now));
         InFlight = [.. run.Moves.Where(move => move.Move.Kind == MoveKind.Surge && (move.IsInFlight || IsNotShownYet(move)))];
+        Restarting = [.. run.Moves.Where(move => move is { Move.Kind: MoveKind.Restart, IsInFlight: true })];
         foreach (var move in InFlight)
         {
             Commit(move.Move, move.Replacement!);
@@ -29,6 +30,15 @@ internal sealed class Projection
 
     /// <summary>The surges that are in flight, or that the view still shows so.</summary>
     public IReadOnlyList<MoveProgress> InFlight { get; }
+
+    /// <summary>The restarts whose successors are not Ready and settled yet.</summary>
+    public IReadOnlyList<MoveProgress> Restarting { get; }
+
+    /// <summary>Each of those successors has a node, so the view shows what room is left.</summary>
+    public bool ShowsSuccessors => Restarting.All(restart =>
+        restart is { Replacement: { } successor, LandedOn: { } node }
+        && _pods.GetValueOrDefault(OldPodOf(restart.Move) with { Name = successor })?.NodeName == node
+        && !(_pods.GetValueOrDefault(OldPodOf(restart.Move)) is { Deleting: false } old && old.NodeName == restart.Move.From.Node));
 
     /// <summary>Pods that the run has removed are still in their grace period.</summary>
     public bool IsStoppingPods { get; }

@@ -10,17 +10,18 @@ internal static class ReleaseCheck
     public const string Stopping = "Stopping";
 
     /// <summary>Null if the node may go. A pod that is still on it is an obstacle that may pass.</summary>
-    public static Fault? Of(NodeFact node, IReadOnlyList<PodFact> pods, Guid plan, DateTimeOffset now)
+    /// <param name="workloads">Those of the pods, whose annotations count for them.</param>
+    public static Fault? Of(NodeFact node, IReadOnlyList<PodFact> pods, IEnumerable<Fact> workloads, Guid plan, DateTimeOffset now)
     {
-        var fleet = new Fleet(new FleetFacts([new ClusterFacts("", [node, .. pods])], now), plan);
+        var fleet = new Fleet(new FleetFacts([new ClusterFacts("", [node, .. pods, .. workloads])], now), plan);
         if (NodeHolds.Of(fleet.Nodes[0], now) is { } hold)
         {
             return hold with { Message = $"{hold.Message}." };
         }
 
-        if (pods.FirstOrDefault(Occupancy.HoldsNode) is { } holder)
+        if (fleet.Pods.Find(pod => pod.HoldsNode) is { } holder)
         {
-            return new("NotEmpty", $"{holder.Namespace}/{holder.Name} is still on it.") { MayPass = true };
+            return new("NotEmpty", $"{holder} is still on it.") { MayPass = true };
         }
 
         return pods.FirstOrDefault(pod => Occupancy.IsStopping(pod, now)) is { } stopping

@@ -49,8 +49,7 @@ internal sealed class Remainder(RunProgress run, RunTerms terms, DateTimeOffset 
     {
         if (_release.Contains(node))
         {
-            // A pin's advice is for whoever reads a plan. A run waits by itself.
-            _waiting.TryAdd(node, reason.Split("; plan again")[0]);
+            _waiting.TryAdd(node, reason);
         }
     }
 

@@ -16,16 +16,18 @@ internal sealed class RunReview
     private readonly RunTerms _terms;
     private readonly Remainder _remainder;
     private readonly Projection _projection;
+    private readonly Occupants _occupants;
 
     private RunReview(FleetFacts live, RunProgress run, RunTerms terms)
     {
         (_live, _terms) = (live, terms);
         _remainder = new Remainder(run, terms, live.Now);
         _projection = new Projection(live, run, terms.PlanId);
+        _occupants = new Occupants(live, run, _remainder, terms.Options);
     }
 
     /// <summary>Nothing of the run's own doing is still to show in the view.</summary>
-    private bool IsAtRest => _projection.InFlight.Count == 0;
+    private bool IsAtRest => _projection.InFlight.Count + _projection.Restarting.Count == 0;
 
     public static CohortReview Of(FleetFacts live, RunProgress run, RunTerms terms) => new RunReview(live, run, terms).Decide();
 
@@ -33,9 +35,16 @@ internal sealed class RunReview
     {
         DropUncordoned();
         PendingPods.GiveRoomBack(_live, _projection, _remainder);
-        var cohorts = _terms.Allowance is null ? [] : Plan();
-        var isViewBehind = _projection.InFlight.Any(move => !move.IsInFlight);
-        return _remainder.ToReview() with { Cohorts = cohorts, EmptyNodes = EmptyNodes(), AskAgain = _projection.IsStoppingPods || isViewBehind };
+        _occupants.GiveUpOverdueJobs();
+        var cohorts = _terms.Allowance is not null && _projection.ShowsSuccessors ? Plan() : [];
+        var isViewBehind = _projection.InFlight.Any(move => !move.IsInFlight) || (_terms.Allowance is not null && !_projection.ShowsSuccessors);
+        return _remainder.ToReview() with
+        {
+            Cohorts = cohorts,
+            AwaitedNodes = _occupants.Awaited(),
+            EmptyNodes = _occupants.Empty(),
+            AskAgain = _projection.IsStoppingPods || isViewBehind,
+        };
     }
 
     private List<CohortOrder> Plan()
@@ -116,7 +125,8 @@ internal sealed class RunReview
         // An autoscaler may remove a node as soon as its last pod has moved. That is no reason to drop it from the plan.
         var sources = moves.Select(move => move.Move.From).ToHashSet();
         var release = _remainder.Release.Where(node => book.Fleet.Find(node) is not null || sources.Contains(node));
-        var restarts = _remainder.Moves.Count(move => move is { Move.Kind: MoveKind.Restart, State: MoveState.Moved or MoveState.Failed });
+        var restarts = _remainder.Moves.Count(move => move is { Move.Kind: MoveKind.Restart, State: MoveState.Moved or MoveState.Failed })
+            + _projection.Restarting.Count;
         var review = new LiveReview(book, new PlanSteps([.. slots], [.. release]), _terms.MaxRestarts - restarts, _remainder.WaitingNodes);
         if (_remainder.Release.Count < _remainder.Nodes.Count(node => node.State != NodeState.Released))
         {
@@ -136,10 +146,10 @@ internal sealed class RunReview
         // Preferences bind the outcome, and not each step towards it.
         var present = BookOf(_projection.Present(), _terms.Options with { Preferences = PreferenceMode.Ignore }, isPatient: false);
         var check = new CohortCheck(book, verified.Timeline, present);
-        var traffic = new Traffic(book, verified.Timeline, _projection.InFlight, _terms);
+        var traffic = new Traffic(book, verified.Timeline, _projection, _terms);
 
-        // No pod leaves a node that may not be emptied after all.
-        foreach (var pod in ids.Keys.Where(pod => !traffic.IsMoving(pod)))
+        // No pod leaves a node that may not be emptied after all. A budget that the run's own restarts have spent is no such sign.
+        foreach (var pod in ids.Keys.Where(pod => !traffic.IsMoving(pod) && _projection.Restarting.Count == 0))
         {
             if (check.Refusal(pod) is { MayPass: true } obstacle)
             {
@@ -156,12 +166,10 @@ internal sealed class RunReview
         List<CohortOrder> cohorts = [.. started.Select(cohort => new CohortOrder([.. cohort.Select(pod => ids[pod]).Order()]))];
 
         // The scheduler places a successor, and could give it the room that a surge needs.
-        var isRestartsTurn = IsAtRest && traffic.HasAllowance && _remainder.Unstarted.All(id => _remainder.Moves[id].Move.Kind == MoveKind.Restart);
-        if (isRestartsTurn && picker.PickRestart() is { } restart)
-        {
-            cohorts.Add(new CohortOrder([ids[restart]]) { Restart = verified.BriefOf(restart) });
-        }
-
+        var isRestartsTurn = _projection.InFlight.Count == 0 && _remainder.Unstarted.All(id => _remainder.Moves[id].Move.Kind == MoveKind.Restart);
+        var most = Math.Min(_terms.Allowance!.Value, _terms.MostAtOnce - _projection.Restarting.Count);
+        var restarts = isRestartsTurn ? picker.PickRestarts(new RestartWave(present), most) : [];
+        cohorts.AddRange(restarts.Select(pod => new CohortOrder([ids[pod]]) { Restart = verified.BriefOf(pod, beside: restarts) }));
         if (cohorts.Count == 0 && IsAtRest && traffic.HasAllowance && !_projection.IsStoppingPods && !_remainder.HasDropped)
         {
             BreakStandstill(picker.Hindrances, [.. ids.Keys.Where(pod => isRestartsTurn || !pod.Restarts)]);
@@ -191,15 +199,5 @@ internal sealed class RunReview
             var reason = hindrances.GetValueOrDefault(pod)?.Message ?? $"{pod} cannot make room";
             _remainder.Unstarted.Select(id => _remainder.Moves[id].Move.From).ToList().ForEach(node => _remainder.WaitOut(node, reason));
         }
-    }
-
-    private List<NodeRef> EmptyNodes()
-    {
-        var occupied = _live.Clusters
-            .SelectMany(cluster => cluster.Facts.OfType<PodFact>()
-                .Where(pod => pod.NodeName is not null && (Occupancy.HoldsNode(pod) || Occupancy.IsStopping(pod, _live.Now)))
-                .Select(pod => new NodeRef(cluster.Name, pod.NodeName!)))
-            .Concat(_remainder.Moves.Where(move => move.IsInFlight || move.State == MoveState.Waiting).Select(move => move.Move.From));
-        return [.. _remainder.Release.Except(occupied)];
     }
 }

@@ -1,4 +1,4 @@
-using Restow.Contracts.Api;
+using Restow.Contracts.Facts;
 using Restow.Contracts.Plans;
 using Restow.Rules.Fleets;
 using Restow.Rules.Relations;
@@ -16,16 +16,17 @@ internal sealed class Traffic
     private readonly Dictionary<Rule, bool> _isBusy = [];
     private readonly List<List<Pod>> _cohorts = [];
     private readonly Dictionary<object, List<Pod>> _cohortByTie = [];
-    private readonly Dictionary<(string Cluster, string Namespace, string Workload), int> _surging = [];
+    private readonly Dictionary<(string Cluster, string Kind, string Namespace, string Workload), int> _surging = [];
     private readonly Dictionary<string, int> _byCluster = [];
     private readonly Dictionary<(string Namespace, string Workload), bool> _changesCluster = [];
     private int _started;
 
     /// <param name="book">Of the fleet once the moves in flight are made.</param>
-    public Traffic(RuleBook book, Timeline planned, IReadOnlyList<MoveProgress> inFlight, RunTerms terms)
+    public Traffic(RuleBook book, Timeline planned, Projection projection, RunTerms terms)
     {
+        var inFlight = projection.InFlight;
         (_book, _planned, _terms) = (book, planned, terms);
-        _inFlight = inFlight.Select(move => move.Move).ToLookup(move => (move.Namespace, move.Workload));
+        _inFlight = inFlight.Concat(projection.Restarting).Select(move => move.Move).ToLookup(move => (move.Namespace, move.Workload));
         _pending = planned.Movers.ToDictionary(pod => pod, pod => new Shift(pod, pod.Home, planned.TargetOf(pod)));
         foreach (var (_, move, _, replacement, _) in inFlight)
         {
@@ -62,9 +63,9 @@ internal sealed class Traffic
     /// <param name="mayExceed">A latency group changes region together, though not beside other replacements of its workloads.</param>
     public bool IsWithinSurge(List<Pod> group, bool mayExceed) => group.CountBy(pod => KeyOf(_planned.MoveOf(pod))).All(added =>
     {
-        var (cluster, space, workload) = added.Key;
+        var (cluster, kind, space, workload) = added.Key;
         var surging = _surging.GetValueOrDefault(added.Key);
-        var limit = _book.Fleet.Clusters.Find(each => each.Name == cluster)!.FindDeployment(space, workload)!.SurgeLimit;
+        var limit = _book.Fleet.Clusters.Find(each => each.Name == cluster)!.Owners.FindDeployment(kind, space, workload)!.SurgeLimit;
         return surging + added.Value <= limit || (mayExceed && surging == 0);
     });
 
@@ -88,7 +89,8 @@ internal sealed class Traffic
         group.ForEach(pod => Count(_planned.MoveOf(pod)));
     }
 
-    private static (string Cluster, string Namespace, string Workload) KeyOf(Move move) => (move.To.Cluster, move.Namespace, move.Workload);
+    private static (string Cluster, string Kind, string Namespace, string Workload) KeyOf(Move move) =>
+        (move.To.Cluster, move.WorkloadKind ?? OwnerKinds.Deployment, move.Namespace, move.Workload);
 
     private static IEnumerable<string> ClustersOf(Move move) => new[] { move.From.Cluster, move.To.Cluster }.Distinct();
 

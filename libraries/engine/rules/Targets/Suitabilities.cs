@@ -1,6 +1,7 @@
 using Restow.Contracts.Facts;
 using Restow.Rules.Fleets;
 using Restow.Rules.Matching;
+using Restow.Rules.Mobility;
 
 namespace Restow.Rules.Targets;
 
@@ -27,6 +28,7 @@ internal sealed class Suitabilities(Fleet fleet, bool allowsSpot)
         WindowsBuilds = _hasSeveralBuilds ? Proven(pod, cluster, shape, Suitability.WindowsBuild) : null,
         NodeMemory = LeastSize(pod.Home, ResourceNames.Memory, shape, shape.ScratchMemory, _memories),
         NodeDisk = LeastSize(pod.Home, Suitability.Disk, shape, shape.ScratchDisk, _disks),
+        Sockets = shape.Volumes.Count == 0 ? "" : string.Join('\0', HostPaths.SocketsOf(shape, pod).Distinct()),
         NeedsLoadBalancer = ServicesOf(cluster, pod.Namespace, labels).Any(service => service.KeepsTrafficLocal),
     };
 
@@ -62,7 +64,7 @@ internal sealed class Suitabilities(Fleet fleet, bool allowsSpot)
         }
 
         var named = Named(shape).Where(each => each.Key == label || each.Key == $"beta.{label}").Select(each => each.Value);
-        var siblings = cluster == pod.Home.Cluster ? pod.Deployment?.ActivePods ?? pod.StatefulSet?.ActivePods
+        var siblings = cluster == pod.Home.Cluster ? pod.Owner?.ActivePods
             : cluster.FindDeployment(pod.Namespace, pod.Workload)?.ActivePods;
         return string.Join(',', named.Concat(RunningOn(cluster, siblings, label)).Append(present).Distinct().Order(StringComparer.Ordinal));
     }

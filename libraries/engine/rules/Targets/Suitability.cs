@@ -1,5 +1,6 @@
 using Restow.Contracts.Facts;
 using Restow.Rules.Fleets;
+using Restow.Rules.Mobility;
 
 namespace Restow.Rules.Targets;
 
@@ -27,6 +28,9 @@ internal sealed record Suitability
     /// <summary>A Service reaches it only through the node that it runs on.</summary>
     public bool NeedsLoadBalancer { get; init; }
 
+    /// <summary>The host paths at which a DaemonSet must listen. One text, with NUL between them, so that equal ones compare so.</summary>
+    public string Sockets { get; init; } = "";
+
     public static string? ValueOf(Node node, string label) =>
         node.Labels.GetValueOrDefault(label) ?? (label == Architecture ? node.Labels.GetValueOrDefault("beta.kubernetes.io/arch") : null);
 
@@ -35,17 +39,22 @@ internal sealed record Suitability
     {
         if (Unproven(node, Architecture, Architectures) is { } architecture)
         {
-            return new("Architecture", $"is {architecture}, where no sibling runs; name it in the pod's node affinity if its images run there");
+            return new("Architecture", $"is {architecture}, where no sibling runs");
         }
 
         if (Unproven(node, WindowsBuild, WindowsBuilds) is { } build)
         {
-            return new("WindowsBuild", $"runs Windows build {build}, as no sibling does; name it in the pod's node affinity if its images run there");
+            return new("WindowsBuild", $"runs Windows build {build}, as no sibling does");
         }
 
         if (NeedsLoadBalancer && IsOutsideLoadBalancer(node))
         {
             return new("OutsideLoadBalancer", "is excluded from load balancers, while its Service has externalTrafficPolicy: Local");
+        }
+
+        if (Sockets != "" && Array.Find(Sockets.Split('\0'), socket => !HostPaths.Provides(node, socket)) is { } missing)
+        {
+            return new("HostSocket", $"has no Ready DaemonSet pod that provides {missing}");
         }
 
         if (node.Allocatable[ResourceTable.Memory] < NodeMemory)
@@ -58,7 +67,7 @@ internal sealed record Suitability
             return new("LimitTooLarge", "has less disk in all than its emptyDir or its limit may take");
         }
 
-        return AvoidsSpot && node.Fact.IsSpot() ? new("Spot", "is spot capacity (--allow-spot permits that)") : null;
+        return AvoidsSpot && node.Fact.IsSpot() ? new("Spot", "is spot capacity") : null;
     }
 
     private static string? Unproven(Node node, string label, string? proven) =>

@@ -59,8 +59,8 @@ internal sealed class ExactSearch(Problem problem, LowerBounds bounds)
             {
                 (var status, var found, exactFloor) = Solve(slots, isOpenEnded: false, exactFloor);
 
-                // The model has all restarts at once. One by one they may not hold, and then there is no proof.
-                if (found is { Restarts: > 0 } && Verifier.Findings(problem.Book, found.Timeline).Any())
+                // The model has all restarts at once. One by one they may not hold, or take too many slots, and then there is no proof.
+                if (found is { Restarts: > 0 } && (found.Slots > problem.MaxSlots || Verifier.Findings(problem.Book, found.Timeline).Any()))
                 {
                     return false;
                 }

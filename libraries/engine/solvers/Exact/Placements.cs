@@ -17,7 +17,7 @@ internal sealed class Placements
     private long _terms;
 
     /// <param name="isOpenEnded">The last slot stands for any number of slots, so only its outcome has to hold.</param>
-    /// <remarks>Restarts share one more slot after these. That is a relaxation too, since each truly has its own.</remarks>
+    /// <remarks>Restarts share one more slot after these. That is a relaxation too, since budgets and rules may need several.</remarks>
     public Placements(Problem problem, Dictionary<Pod, Node[]> targets, int slots, bool isOpenEnded, Budget budget)
     {
         _problem = problem;

@@ -1,6 +1,7 @@
 using System.Numerics;
 using Google.OrTools.Sat;
 using Restow.Rules.Fleets;
+using Restow.Rules.Mobility;
 using Restow.Solvers.Bounds;
 using Restow.Solvers.Problems;
 
@@ -115,9 +116,17 @@ internal sealed class PlanModel
             _model.AddImplication(Placements.Moves(pod), _kept.TryGetValue(pod.Home, out var isKept) ? isKept.Not() : _model.FalseLiteral());
         }
 
-        if (_problem.HasRestarts)
+        if (!_problem.HasRestarts)
         {
-            _model.Add(Placements.Restarts <= Math.Min(_problem.MaxRestarts, _problem.MaxSlots - Placements.SurgeSlots));
+            return;
+        }
+
+        var slots = Math.Min(_problem.MaxSlots - Placements.SurgeSlots, _problem.Movable.Length);
+        _model.Add(Placements.Restarts <= (slots > 0 ? _problem.MaxRestarts : 0));
+        var limits = _problem.Movable.Where(pod => pod.Restarts).SelectMany(RestartLimits.Of, (pod, limit) => (pod, limit));
+        foreach (var sharing in limits.GroupBy(each => each.limit, each => Placements.Moves(each.pod)))
+        {
+            _model.Add(Placements.Sum(sharing) <= (long)slots * sharing.Key.Most);
         }
     }
 

@@ -3,6 +3,7 @@ using Restow.Contracts.Plans;
 using Restow.Rules;
 using Restow.Rules.Fleets;
 using Restow.Rules.Margins;
+using Restow.Rules.Owners;
 using Restow.Rules.Preferences;
 using Restow.Solvers.Bounds;
 using Restow.Solvers.Problems;
@@ -13,7 +14,7 @@ namespace Restow.Solvers.Margins;
 internal sealed class MarginReport
 {
     /// <summary>The share of the time limit for a second plan that keeps the preferences.</summary>
-    public const double Share = 0.1;
+    public const double Share = 0.07;
 
     private readonly Problem _problem;
     private readonly SolverResult _result;

@@ -26,7 +26,7 @@ internal sealed class SpareSolver(ISolver inner) : ISolver
         var best = SpareNodes.Keep(problem, free.Solution, spare);
         if (inner is not PaperHeuristic && (best != free.Solution || !free.Optimal))
         {
-            var search = new LocalSearch(problem, bounds, budget, withSpareRoom: best);
+            var search = new LocalSearch(problem, bounds, budget, start: best);
             search.Run(budget, budget.Share(1 - FirstShare).Work ?? long.MaxValue);
             best = search.Best;
         }

@@ -12,7 +12,7 @@ internal sealed class DisruptionTerm(Problem problem, double alpha) : Term
 {
     public double Alpha => alpha;
 
-    /// <summary>How many moves a restart counts as. Its slot comes on top.</summary>
+    /// <summary>How many moves a restart counts as. One slot comes on top, even if it shares that.</summary>
     public double RestartWeight { get; } = problem.Book.Options.RestartWeight ?? PlanningOptions.DefaultRestartWeight;
 
     public override (double Total, long Count) Largest =>

@@ -43,6 +43,7 @@ internal sealed class Problem
         _freeOfMovable = [.. Fleet.Nodes.Select(node => Free(node, node.Pods.Except(MovableOn(node))))];
         _held = [.. Fleet.Nodes.Select(node => book.HoldOn(node) is not null || node.Pods.Count(pod => pod.HoldsNode) > Math.Min(MovableOn(node).Length, MaxMoves))];
         HasRestarts = Array.Exists(Movable, pod => pod.Restarts);
+        Lanes = new RestartLanes(book, Movable);
         _disruptions = Array.ConvertAll(_movableOn, Disruption.WeightOf);
         Scarce = ScarceResources.Of(this);
     }
@@ -59,7 +60,9 @@ internal sealed class Problem
     public PreferenceTerm Preferences { get; }
 
     /// <summary>A plan minimises their sum.</summary>
-    public Term[] Terms => [new BillTerm(this), Disruption, Preferences];
+    public Term[] Terms => Book.Options.WaitForJobsSeconds is null
+        ? [new BillTerm(this), Disruption, Preferences]
+        : [new BillTerm(this), Disruption, Preferences, new WaitTerm(this)];
 
     public int MaxMoves => Book.Options.MaxMoves ?? int.MaxValue;
 
@@ -69,6 +72,8 @@ internal sealed class Problem
 
     /// <summary>Some movable pod would restart.</summary>
     public bool HasRestarts { get; }
+
+    public RestartLanes Lanes { get; }
 
     /// <summary>The nodes whose price counts: all but those of silent clusters and those that an earlier plan released.</summary>
     public Node[] Billed { get; }
@@ -87,6 +92,9 @@ internal sealed class Problem
     }
 
     public double PriceOf(Node node) => _prices[node.Index].Hourly;
+
+    /// <summary>What the objective gains by the node's release, its moves aside.</summary>
+    public double GainOf(Node node) => PriceOf(node) - (Book.Options.WaitForJobsSeconds is not null && WaitTerm.Waits(node) ? Alpha : 0);
 
     public PriceSource PriceSourceOf(Node node) => _prices[node.Index].Source;
 

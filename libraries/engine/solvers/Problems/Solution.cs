@@ -6,32 +6,41 @@ namespace Restow.Solvers.Problems;
 /// <summary>A timeline and what it comes to. Every node that it leaves empty is released, unless its group needs it or it is spare.</summary>
 internal sealed class Solution
 {
+    private readonly Dictionary<Pod, int> _restartSlots;
+
     /// <param name="timeline">Copied, so the caller may go on changing it.</param>
     /// <param name="isSpare">Says which nodes stay even if they are empty.</param>
     public Solution(Problem problem, Timeline timeline, Func<Node, bool>? isSpare = null)
     {
         Timeline = new Timeline(timeline);
         var inUse = new bool[problem.Fleet.Nodes.Count];
-        HashSet<int> slots = [];
+        HashSet<int> surgeSlots = [];
+        List<Pod> restarts = [];
         foreach (var pod in problem.Fleet.Pods)
         {
             inUse[timeline.TargetOf(pod.Index)] |= pod.HoldsNode;
-            if (timeline.Moves(pod))
+            Moves += timeline.Moves(pod) ? 1 : 0;
+            if (timeline.Moves(pod) && pod.Restarts)
             {
-                Moves++;
-                Restarts += pod.Restarts ? 1 : 0;
-                slots.Add(timeline.SlotOf(pod));
+                restarts.Add(pod);
+            }
+            else if (timeline.Moves(pod))
+            {
+                surgeSlots.Add(timeline.SlotOf(pod));
             }
         }
 
-        Slots = slots.Count;
-        bool Stays(Node node) => inUse[node.Index] || problem.IsHeld(node) || isSpare?.Invoke(node) == true;
+        _restartSlots = problem.Lanes.Merge(restarts);
+        (Restarts, SurgeSlots) = (restarts.Count, surgeSlots.Count);
+        Slots = SurgeSlots + _restartSlots.Values.Distinct().Count();
+        bool Stays(Node node) => inUse[node.Index] || problem.IsHeld(node) || isSpare?.Invoke(node) == true
+            || (problem.GainOf(node) < 0 && !restarts.Exists(pod => pod.Home == node));
         foreach (var limit in problem.Book.ReleaseLimits)
         {
             // No pod restarts for a node that stays.
             var empty = limit.Nodes.Where(node => !Stays(node))
                 .OrderByDescending(node => node.Pods.Exists(pod => pod.Restarts && timeline.Moves(pod)))
-                .ThenByDescending(problem.PriceOf);
+                .ThenByDescending(problem.GainOf);
             empty.Skip(limit.Most).ToList().ForEach(node => inUse[node.Index] = true);
         }
 
@@ -49,12 +58,12 @@ internal sealed class Solution
 
     public int Moves { get; }
 
-    /// <summary>They are among the moves, and each has one of the slots.</summary>
+    /// <summary>They are among the moves.</summary>
     public int Restarts { get; }
 
     public int Slots { get; }
 
-    public int SurgeSlots => Slots - Restarts;
+    public int SurgeSlots { get; }
 
     public double Cost { get; }
 
@@ -74,5 +83,15 @@ internal sealed class Solution
 
     public Solution OrBetter(Solution? other) => other?.IsBetterThan(this) == true ? other : this;
 
-    public PlanSteps ToSteps() => new(Timeline.ToSlots(), [.. Released.Select(node => node.Ref)]);
+    /// <summary>With restarts side by side where they can be.</summary>
+    public PlanSteps ToSteps()
+    {
+        var merged = new Timeline(Timeline);
+        foreach (var (pod, slot) in _restartSlots)
+        {
+            merged.Move(pod, Timeline.TargetOf(pod), Timeline.RestartSlotOf(slot));
+        }
+
+        return new(merged.ToSlots(), [.. Released.Select(node => node.Ref)]);
+    }
 }

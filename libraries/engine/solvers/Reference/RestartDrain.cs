@@ -22,7 +22,9 @@ internal static class RestartDrain
             var pods = problem.MovableOn(node).Where(pod => !slot.Timeline.Moves(pod)).OrderBy(pod => pod.Restarts).ThenByDescending(pod => pod.Running.Size[ResourceTable.Cpu]).ToList();
             var added = pods.Count(pod => pod.Restarts);
             var slots = added < pods.Count ? start.SurgeSlots + 1 : surgeSlots;
-            var isWithinLimits = moves + pods.Count <= problem.MaxMoves && restarts + added <= problem.MaxRestarts && slots + restarts + added <= problem.MaxSlots;
+            var isWithinLimits = moves + pods.Count <= problem.MaxMoves && restarts + added <= problem.MaxRestarts;
+            isWithinLimits &= restarts + added <= problem.MaxSlots - slots
+                || problem.Lanes.SlotsFor(slot.Timeline.Movers.Concat(pods).Where(pod => pod.Restarts)) <= problem.MaxSlots - slots;
             isWithinLimits &= problem.Book.ReleaseLimits.All(limit => !limit.Nodes.Contains(node) || limit.Nodes.Except(kept).Count() < limit.Most);
             var before = slot.Count;
             if (added > 0 && isWithinLimits && problem.PriceOf(node) > problem.Alpha * (problem.Disruption.WeightOf(pods) + slots - surgeSlots)

@@ -35,7 +35,7 @@ internal sealed class KeptReasons
     {
         if (_problem.Book.HoldOn(node) is { } hold)
         {
-            return [new(hold.Code, hold.Message)];
+            return [Reason(hold)];
         }
 
         var staying = node.Pods.FindAll(pod => pod.HoldsNode && !_solution.Timeline.Moves(pod));
@@ -43,7 +43,7 @@ internal sealed class KeptReasons
         List<KeptReason> reasons = [.. pinned.Take(MostPodsNamed).Select(pod => Reason(pod, pod.Pin! with { Message = $"{pod} {pod.Pin.Message}" }))];
         if (pinned.Count > MostPodsNamed)
         {
-            reasons.Add(new("MorePinnedPods", $"{Wording.Count(pinned.Count - MostPodsNamed, "more pod")} cannot move either"));
+            reasons.Add(Reason(new("MorePinnedPods", $"{Wording.Count(pinned.Count - MostPodsNamed, "more pod")} cannot move either")));
         }
 
         if (_problem.MaxMoves > 0 && _problem.MaxSlots > 0)
@@ -55,37 +55,46 @@ internal sealed class KeptReasons
         return reasons.Count > 0 ? reasons : [OfUnpinned(node, staying)];
     }
 
-    private static KeptReason Reason(Pod pod, Fault fault) => new(fault.Code, fault.Message, $"{pod.Namespace}/{pod.Workload}");
+    private static KeptReason Reason(Fault fault) => new(fault.Code, Remedies.Explain(fault));
+
+    private static KeptReason Reason(Pod pod, Fault fault) => Reason(fault) with { Workload = $"{pod.Namespace}/{pod.Workload}" };
 
     private KeptReason OfUnpinned(Node node, List<Pod> staying)
     {
         if (_problem.Book.ReleaseLimits.FirstOrDefault(limit => limit.Nodes.Contains(node)) is { } group
             && group.Nodes.Count(_released.Contains) >= group.Most)
         {
-            return new(group.Cause.Code, group.HoldOn(node).Message);
+            return Reason(group.HoldOn(node));
         }
 
         if (_arrivals[node].FirstOrDefault() is { } arrival)
         {
             var others = _arrivals[node].Count() - 1;
-            return new("Target", $"it takes {arrival}{(others > 0 ? $" and {Wording.Count(others, "other pod")}" : "")} in this plan");
+            return Reason(new("Target", $"it takes {arrival}{(others > 0 ? $" and {Wording.Count(others, "other pod")}" : "")} in this plan"));
         }
 
         var (restarts, disruption) = (staying.Count(pod => pod.Restarts), _problem.Disruption.WeightOf(staying));
         var (pods, surgeSlots) = ($"its {Wording.Count(staying.Count, "pod")}{(restarts > 0 ? $", with {Wording.Count(restarts, "restart")}," : "")}", restarts < staying.Count ? 1 : 0);
-        var tooDear = new KeptReason("NotWorthIt", $"moving {pods} costs more than it saves");
-        if (_problem.PriceOf(node) <= _problem.Alpha * disruption)
+        var tooDear = new Fault("NotWorthIt", $"moving {pods} costs more than it saves");
+        if (_problem.PriceOf(node) == 0)
         {
-            return _problem.PriceOf(node) == 0 ? tooDear with { Message = "it costs nothing, so releasing it saves nothing" } : tooDear;
+            return Reason(tooDear with { Message = "it costs nothing, so releasing it saves nothing", Remedy = "a price above 0 would change that" });
         }
 
-        var overLimit =
-            _solution.Moves + staying.Count > _problem.MaxMoves ? new KeptReason("MaxMoves", $"moving {pods} would exceed the limit of {Wording.Count(_problem.MaxMoves, "move")}")
-            : _solution.Restarts + restarts > _problem.MaxRestarts ? new KeptReason("MaxRestarts", $"emptying it would exceed the limit of {Wording.Count(_problem.MaxRestarts, "restart")}")
-            : _solution.Slots + surgeSlots + restarts > _problem.MaxSlots ? new KeptReason("MaxSlots", $"emptying it would exceed the limit of {Wording.Count(_problem.MaxSlots, "slot")}")
-            : null;
-        return FirstObstacle(node, staying) ?? overLimit
-            ?? (_problem.PriceOf(node) <= _problem.Alpha * (disruption + surgeSlots) ? tooDear : new("NotFound", "its pods could move, but the solver ended before it found that; try --solver auto or a longer --time-limit"));
+        if (_problem.GainOf(node) <= _problem.Alpha * disruption)
+        {
+            return Reason(tooDear);
+        }
+
+        var restartSlots = _problem.Lanes.SlotsFor(_solution.Timeline.Movers.Concat(staying).Where(pod => pod.Restarts));
+        Fault Over(string code, string doing, int limit, string noun) => new(code, $"{doing} would exceed the limit of {Wording.Count(limit, noun)}");
+        var cause =
+            _solution.Moves + staying.Count > _problem.MaxMoves ? Over("MaxMoves", $"moving {pods}", _problem.MaxMoves, "move")
+            : _solution.Restarts + restarts > _problem.MaxRestarts ? Over("MaxRestarts", "emptying it", _problem.MaxRestarts, "restart")
+            : _solution.SurgeSlots + surgeSlots + restartSlots > _problem.MaxSlots ? Over("MaxSlots", "emptying it", _problem.MaxSlots, "slot")
+            : _problem.GainOf(node) <= _problem.Alpha * (disruption + surgeSlots) ? tooDear
+            : new("NotFound", "its pods could move, but the solver ended before it found that");
+        return FirstObstacle(node, staying) ?? Reason(cause);
     }
 
     private KeptReason? FirstObstacle(Node node, List<Pod> pods)
@@ -115,7 +124,7 @@ internal sealed class KeptReasons
             var state = book.Spare.After(node.Cluster, _slot.Timeline, other => other != node && !_released.Contains(other));
             if (book.Spare.Lost(state, book.Options.Spare).FirstOrDefault()?.ToFault() is { } fault)
             {
-                return new(fault.Code, $"it is the spare room that --spare asks for: without it, {fault.Message}");
+                return Reason(fault with { Message = $"it is the spare room that --spare asks for: without it, {fault.Message}" });
             }
         }
 
@@ -125,7 +134,10 @@ internal sealed class KeptReasons
             .ToList();
         var cost = harmed.Sum(each => term.Unit * PreferenceTerm.WeightOf(each.Preference) * each.Harm);
         return cost > 0 && _problem.PriceOf(node) <= cost + (_problem.Alpha * (_problem.Disruption.WeightOf(pods) + 1))
-            ? new("NotWorthIt", $"{harmed[0].Preference}, and breaking that costs more than this node saves (--preferences ignore permits it)")
+            ? Reason(new("NotWorthIt", $"{harmed[0].Preference}, and breaking that costs more than this node saves")
+            {
+                Remedy = "--preferences ignore would free it",
+            })
             : null;
     }
 }

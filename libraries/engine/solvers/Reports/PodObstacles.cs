@@ -14,7 +14,7 @@ internal sealed class PodObstacles(Problem problem, SlotFiller slot, Node[] kept
     private static readonly string[] FurthestLast =
     [
         "TargetClosed", "OperatingSystem", "NodeSelector", "NodeAffinity", "Taint", "VolumeAffinity", "VolumeDriver",
-        "Architecture", "WindowsBuild", "OutsideLoadBalancer", "LimitTooLarge", "Spot",
+        "Architecture", "WindowsBuild", "OutsideLoadBalancer", "HostSocket", "LimitTooLarge", "Spot",
     ];
 
     /// <summary>Adds the pod to the open slot, if some node that stays takes it.</summary>
@@ -68,7 +68,7 @@ internal sealed class PodObstacles(Problem problem, SlotFiller slot, Node[] kept
     {
         var others = kept.Where(node => node != pod.Home).OrderBy(node => pod.ReplacementIn(node.Cluster) is null).Take(MostNodesTried);
         return others.Select(node => problem.Book.Refusal(pod, node)!).MaxBy(fault => Array.IndexOf(FurthestLast, fault.Code)) is { } closest
-            ? closest with { Message = $"{closest.Message}; no other node that stays takes it" }
+            ? closest with { Message = $"{closest.Message}, and no other node that stays takes it" }
             : new("NoTarget", $"{pod} needs a node, and this is the only one that stays");
     }
 

@@ -14,6 +14,7 @@ internal sealed class Draft
     private readonly List<int>[] _residents;
     private readonly int[] _places;
     private readonly int[] _movesBySlot;
+    private readonly int[] _restartsByLane;
     private readonly List<(int Pod, int Node, int Slot)> _undo = [];
     private readonly IndexSet _touched;
     private readonly (int Node, int Slot)[] _atCheckpoint;
@@ -35,6 +36,7 @@ internal sealed class Draft
         _atCheckpoint = new (int, int)[fleet.Pods.Count];
         _places = new int[fleet.Pods.Count];
         _movesBySlot = new int[terrain.Slots + 1];
+        _restartsByLane = new int[terrain.Problem.Lanes.Widths.Count];
         _residents = [.. fleet.Nodes.Select(_ => new List<int>())];
         Array.ForEach(terrain.Problem.Movable, pod => AddResident(pod.Index, pod.Home.Index));
         Surplus = [.. terrain.Cover.Rows.Select(row => terrain.Cover.Candidates.Sum(node => row.Supply[node.Index]) - row.Demand)];
@@ -66,7 +68,7 @@ internal sealed class Draft
     public double Disruption => _terrain.Problem.Disruption.WeightOf(Moved.Count, _restarts, Math.Max(1, _slotsUsed));
 
     public bool IsWithinLimits => Moved.Count <= _terrain.Problem.MaxMoves
-        && (_restarts == 0 || (_restarts <= _terrain.Problem.MaxRestarts && _slotsUsed + _restarts <= _terrain.Problem.MaxSlots));
+        && (_restarts == 0 || (_restarts <= _terrain.Problem.MaxRestarts && HasSlotsForRestarts));
 
     /// <summary>By how much the objective is below the checkpoint's, overload aside.</summary>
     public double Gain => Saving
@@ -75,6 +77,9 @@ internal sealed class Draft
 
     /// <summary>The price of the nodes released since the checkpoint, less that of those taken back.</summary>
     public double Saving { get; private set; }
+
+    private bool HasSlotsForRestarts => _terrain.Problem.MaxSlots - _slotsUsed is var left
+        && (_restarts <= left || _terrain.Problem.Lanes.SlotsFor(_restartsByLane) <= left);
 
     private double CheckpointDisruption { get; set; }
 
@@ -235,6 +240,7 @@ internal sealed class Draft
         if (_terrain.Restarts[pod])
         {
             _restarts += sign;
+            _restartsByLane[_terrain.Problem.Lanes.LaneOf(pod)] += sign;
             return;
         }
 

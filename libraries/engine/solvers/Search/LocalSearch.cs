@@ -1,3 +1,4 @@
+using Restow.Contracts.Plans;
 using Restow.Solvers.Bounds;
 using Restow.Solvers.Problems;
 using Restow.Solvers.Reference;
@@ -36,21 +37,22 @@ internal sealed class LocalSearch
     private Solution _current;
 
     /// <summary>Starts from a greedy drain, or from the paper's heuristic if that does better.</summary>
-    /// <param name="withSpareRoom">A plan that leaves the spare room, to start from in their place. Every plan found then leaves it.</param>
-    public LocalSearch(Problem problem, LowerBounds bounds, Budget budget, Solution? withSpareRoom = null)
+    /// <param name="start">A plan to start from in their place. It leaves any spare room that is asked for, and so will all that are found.</param>
+    public LocalSearch(Problem problem, LowerBounds bounds, Budget budget, Solution? start = null)
     {
         _problem = problem;
         _bounds = bounds;
-        _heuristic = withSpareRoom is not null ? null : Task.Factory.StartNew(
+        _heuristic = start is not null ? null : Task.Factory.StartNew(
             () => PaperHeuristic.Run(problem, budget), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
         _terrain = new Terrain(problem, bounds);
         var dice = new Dice((ulong)problem.Book.Options.Seed);
         var count = budget.Work is null ? Math.Min(Environment.ProcessorCount, MostSearchers) : RepeatableSearchers;
-        _searchers = [.. Enumerable.Range(0, count).Select(_ => new Searcher(_terrain, dice.Fork(), keepsSpare: withSpareRoom is not null))];
+        var keepsSpare = start is not null && problem.Book.Options.Spare != SpareRoom.None;
+        _searchers = [.. Enumerable.Range(0, count).Select(_ => new Searcher(_terrain, dice.Fork(), keepsSpare))];
         _fullEffort = Math.Clamp(EffortForEachPod * problem.Movable.Length, FirstEffort, MostEffort);
-        if (withSpareRoom is not null)
+        if (start is not null)
         {
-            Best = withSpareRoom;
+            Best = start;
             _current = Best.SurgeSlots <= _terrain.Slots ? Best : Solution.Unchanged(problem);
             return;
         }

@@ -26,7 +26,7 @@ internal sealed class Terrain
         Array.ForEach(problem.Movable, pod => IsMovable[pod.Index] = true);
         Restarts = [.. fleet.Pods.Select(pod => pod.Restarts)];
         HasRules = [.. fleet.Pods.Select(pod => problem.Book.RulesOf(pod.Index).Length > 0)];
-        Price = [.. fleet.Nodes.Select(problem.PriceOf)];
+        Price = [.. fleet.Nodes.Select(problem.GainOf)];
         _firstSize = new int[fleet.Pods.Count];
         _variesByCluster = new bool[fleet.Pods.Count];
         List<double> flat = [];
