@@ -128,7 +128,7 @@ internal sealed class PlanTable(Plan plan, PlanningOptions options, Report repor
             [">Slot", "Pod", "From", "Room on", "Downtime"],
             Shown(restarts, MovesShown).Select(each => new[] { Whole(each.Slot), $"{each.Move.Namespace}/{each.Move.Pod}", Name(each.Move.From), Name(each.Move.To), each.Move.Downtime ? "yes" : "no" }));
         Rest(restarts.Count, MovesShown, "restart");
-        report.Paragraph(string.Create(CultureInfo.InvariantCulture, $"Each pod is evicted first, and the scheduler places its successor. A restart counts as {plan.Solver.RestartWeight} moves."));
+        report.Paragraph($"Each pod is evicted first, and the scheduler places its successor. {plan.Solver.RestartCost}");
     }
 
     private void Offers()

@@ -22,7 +22,12 @@ internal sealed class PlanningArguments
     private readonly Option<string> _headroom = Flag("--headroom", "PERCENT", "The share of a target's CPU and memory that moves must leave free. Default: 0.");
     private readonly Option<bool> _allowCollapse = new("--allow-collapse") { Description = "Let a workload that is on several nodes or zones end up on one." };
     private readonly Option<bool> _allowRestarts = new("--allow-restarts") { Description = "Let the plan evict pods that cannot surge, such as those of StatefulSets. Each is down until its successor is Ready." };
-    private readonly Option<string> _restartWeight = Flag("--restart-weight", "N", $"How many moves a restart counts as. Default: {PlanningOptions.DefaultRestartWeight}.");
+    private readonly Option<string> _restartWeight = Flag(
+        "--restart-weight",
+        "N",
+        $"How many moves a restart counts as. Default: {PlanningOptions.DefaultRestartWeight}, "
+        + $"or {PlanningOptions.DefaultMildRestartWeight} if it has no downtime.");
+
     private readonly Option<string> _maxRestarts = Flag("--max-restarts", "N", "Restart at most this many pods, those that are marked restartable included.");
     private readonly Option<string> _seed = Flag("--seed", "N", "The seed of the search. Default: 0.");
     private readonly Option<string> _preferences = Flag(

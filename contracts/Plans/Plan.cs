@@ -48,6 +48,13 @@ public sealed record SolverReport(string Name, double Seconds, double Objective,
 {
     /// <summary>How many moves a restart counts as in the objective. Null if the plan has none.</summary>
     public double? RestartWeight { get; init; }
+
+    /// <summary>The same, for a restart with no downtime. Null also in a plan of version 0.1.0, where all count alike.</summary>
+    public double? MildRestartWeight { get; init; }
+
+    internal string RestartCost => MildRestartWeight is { } mild && mild != RestartWeight
+        ? FormattableString.Invariant($"A restart counts as {RestartWeight} moves, or as {mild} if it has no downtime.")
+        : FormattableString.Invariant($"A restart counts as {RestartWeight} moves.");
 }
 
 /// <summary>Moves that fit side by side. None starts before the earlier-slot moves that it needs. Slots of restarts come last.</summary>

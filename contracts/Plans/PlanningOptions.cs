@@ -4,6 +4,9 @@ public sealed record PlanningOptions
 {
     public const double DefaultRestartWeight = 10;
 
+    /// <summary>For a restart with no downtime: its workload keeps a Ready pod, or had none to lose.</summary>
+    public const double DefaultMildRestartWeight = 4;
+
     public SolverKind Solver { get; init; } = SolverKind.Auto;
 
     /// <summary>What one move, or one slot, costs an hour. Null means 1% of the fleet's mean node price.</summary>
@@ -27,7 +30,7 @@ public sealed record PlanningOptions
     /// <summary>Lets pods that cannot surge be evicted. Without it, only those of workloads that are marked restartable are.</summary>
     public bool AllowRestarts { get; init; }
 
-    /// <summary>How many moves a restart counts as. Null means <see cref="DefaultRestartWeight"/>.</summary>
+    /// <summary>How many moves a restart counts as. Null means <see cref="DefaultRestartWeight"/> or <see cref="DefaultMildRestartWeight"/>.</summary>
     public double? RestartWeight { get; init; }
 
     /// <summary>It also binds the workloads that are marked restartable.</summary>

@@ -20,7 +20,8 @@ internal static class RestartViews
             plan.Plan, workload, $"""<ul class="moves">{byWorkload[(workload.Cluster, workload.Namespace, workload.Workload)].Select(Restart)}</ul>"""));
         return byWorkload.Count == 0 ? None : Section(
             "Restarts",
-            FormattableString.Invariant($"After all other moves, side by side as far as budgets allow. Each pod is evicted first, and the scheduler places its successor. A restart counts as {plan.Plan.Solver.RestartWeight} moves."),
+            "After all other moves, side by side as far as budgets allow. "
+            + $"Each pod is evicted first, and the scheduler places its successor. {plan.Plan.Solver.RestartCost}",
             Table("restarts", ["Workload", "Effect", "Pods"], rows, "workload"));
 
         Markup Restart(DrawnMove drawn) =>

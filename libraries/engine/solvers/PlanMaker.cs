@@ -74,6 +74,7 @@ internal static class PlanMaker
         var report = new SolverReport(name, Math.Round(budget.SecondsSpent, 3), Tidy(solution.Objective), optimal || bounds.Proves(solution))
         {
             RestartWeight = solution.Restarts > 0 ? problem.Disruption.RestartWeight : null,
+            MildRestartWeight = solution.Restarts > 0 ? problem.Disruption.MildRestartWeight : null,
         };
 
         KeepSiblingsInZone(problem, solution);

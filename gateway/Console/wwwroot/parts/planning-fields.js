@@ -7,7 +7,7 @@ export const planningFields = (edit, prefix, ...more) => h('div.fields',
   edit.number(`${prefix}headroom`, 'Headroom, %', { placeholder: '0', hint: 'Left free on each node that takes a pod.' }),
   edit.number(`${prefix}timeLimitSeconds`, 'Search time, seconds', { placeholder: '10' }),
   edit.number(`${prefix}maxRestarts`, 'Most restarts', { placeholder: 'No limit' }),
-  edit.number(`${prefix}restartWeight`, 'Weight of a restart', { placeholder: '10', hint: 'How many moves it counts as.' }),
+  edit.number(`${prefix}restartWeight`, 'Weight of a restart', { placeholder: '10, or 4 with no downtime', hint: 'How many moves it counts as.' }),
   edit.number(`${prefix}maxFailures`, 'Most failed moves', {
     placeholder: 'A tenth, at least 3',
     hint: 'Then no more start. With 0, the first also undoes those in flight.',

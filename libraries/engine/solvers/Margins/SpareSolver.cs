@@ -26,7 +26,7 @@ internal sealed class SpareSolver(ISolver inner) : ISolver
         var best = SpareNodes.Keep(problem, free.Solution, spare);
         if (inner is not PaperHeuristic && (best != free.Solution || !free.Optimal))
         {
-            var search = new LocalSearch(problem, bounds, budget, start: best);
+            var search = new LocalSearch(problem, bounds, budget, start: best, keepsSpare: true);
             search.Run(budget, budget.Share(1 - FirstShare).Work ?? long.MaxValue);
             best = search.Best;
         }

@@ -15,26 +15,37 @@ internal sealed class DisruptionTerm(Problem problem, double alpha) : Term
     /// <summary>How many moves a restart counts as. One slot comes on top, even if it shares that.</summary>
     public double RestartWeight { get; } = problem.Book.Options.RestartWeight ?? PlanningOptions.DefaultRestartWeight;
 
+    /// <summary>The same, for one that takes from its workload no more than a pod among several.</summary>
+    public double MildRestartWeight { get; } = problem.Book.Options.RestartWeight ?? PlanningOptions.DefaultMildRestartWeight;
+
     public override (double Total, long Count) Largest =>
         (alpha * (WeightOf(problem.Movable) + problem.Movable.Length + 1), 2L * problem.Movable.Length);
 
     /// <summary>How many times α it costs to move these pods, the slots of surges aside.</summary>
-    public double WeightOf(IEnumerable<Pod> pods) => pods.Sum(pod => pod.Restarts ? RestartWeight + 1 : 1);
+    public double WeightOf(IEnumerable<Pod> pods) => pods.Sum(pod => pod.Restarts ? WeightOfRestart(pod.HasDowntime) : 1);
 
     /// <summary>The total in units of α, from the counts that a search keeps up to date.</summary>
-    public double WeightOf(int moves, int restarts, int surgeSlots) => moves + surgeSlots + (restarts * RestartWeight);
+    /// <param name="outages">How many of the restarts have downtime.</param>
+    public double WeightOf(int moves, int restarts, int outages, int surgeSlots) =>
+        moves + surgeSlots + (outages * RestartWeight) + ((restarts - outages) * MildRestartWeight);
 
     public override IEnumerable<(double Price, long Count)> Parts(Solution solution) =>
-        [(alpha, solution.Moves - solution.Restarts + solution.SurgeSlots), (alpha * (RestartWeight + 1), solution.Restarts)];
+    [
+        (alpha, solution.Moves - solution.Restarts + solution.SurgeSlots),
+        (alpha * WeightOfRestart(hasDowntime: true), solution.Outages),
+        (alpha * WeightOfRestart(hasDowntime: false), solution.Restarts - solution.Outages),
+    ];
 
     // Each model has a fixed number of slots, so those are left to its caller.
     public override IEnumerable<(double Price, LinearExpr Count)> LinearForm(PlanModel model)
     {
         var placements = model.Placements;
         yield return (alpha, placements.MovesBy(placements.Last) - placements.Restarts);
-        if (problem.HasRestarts)
+        foreach (var alike in problem.Movable.Where(pod => pod.Restarts).GroupBy(pod => pod.HasDowntime))
         {
-            yield return (alpha * (RestartWeight + 1), placements.Restarts);
+            yield return (alpha * WeightOfRestart(alike.Key), Placements.Sum(alike.Select(placements.Moves)));
         }
     }
+
+    private double WeightOfRestart(bool hasDowntime) => 1 + (hasDowntime ? RestartWeight : MildRestartWeight);
 }

@@ -15,9 +15,8 @@ internal sealed class PreferenceTerm : Term
 
     private readonly int[][] _byPod;
 
-    public PreferenceTerm(Problem problem, double meanPrice)
+    public PreferenceTerm(Problem problem, double meanPrice, PreferenceMode mode)
     {
-        var mode = problem.Book.Options.Preferences;
         Unit = UnitShare * meanPrice;
         Preferences = mode == PreferenceMode.Ignore ? [] : Array.FindAll(
             problem.Book.Preferences.All, preference => preference.Pods.Length > 0 && (mode == PreferenceMode.Weigh || !preference.IsDeclared));

@@ -1,5 +1,6 @@
 using Restow.Contracts;
 using Restow.Contracts.Facts;
+using Restow.Contracts.Plans;
 using Restow.Rules;
 using Restow.Rules.Fleets;
 using Restow.Rules.Relations;
@@ -29,7 +30,7 @@ internal sealed class Problem
         Billed = [.. Fleet.Nodes.Where(node => !node.IsGivenUp && !node.Cluster.Facts.IsSilent)];
         var meanPrice = Billed.Where(node => !IsOffTheBill(node) && !node.Fact.IsVirtual()).Select(PriceOf).DefaultIfEmpty().Average();
         Disruption = new DisruptionTerm(this, book.Options.DisruptionCost ?? DefaultDisruptionShare * meanPrice);
-        Preferences = new PreferenceTerm(this, meanPrice);
+        Preferences = new PreferenceTerm(this, meanPrice, book.Options.Preferences);
         _freeToday = [.. Fleet.Nodes.Select(node => Free(node, node.Pods))];
         _freeOfMovable = [.. Fleet.Nodes.Select(node => Free(node, node.Pods.Where(pod => !pod.CanMove)))];
         _reaches = FindReaches();
@@ -57,7 +58,7 @@ internal sealed class Problem
 
     public DisruptionTerm Disruption { get; private set; }
 
-    public PreferenceTerm Preferences { get; }
+    public PreferenceTerm Preferences { get; private set; }
 
     /// <summary>A plan minimises their sum.</summary>
     public Term[] Terms => Book.Options.WaitForJobsSeconds is null
@@ -88,6 +89,14 @@ internal sealed class Problem
     {
         var copy = (Problem)MemberwiseClone();
         copy.Disruption = new DisruptionTerm(copy, alpha);
+        return copy;
+    }
+
+    /// <summary>Those that bind still do.</summary>
+    public Problem WithoutWeighedPreferences()
+    {
+        var copy = (Problem)MemberwiseClone();
+        copy.Preferences = new PreferenceTerm(copy, meanPrice: 0, PreferenceMode.Ignore);
         return copy;
     }
 

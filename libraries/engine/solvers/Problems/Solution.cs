@@ -31,7 +31,7 @@ internal sealed class Solution
         }
 
         _restartSlots = problem.Lanes.Merge(restarts);
-        (Restarts, SurgeSlots) = (restarts.Count, surgeSlots.Count);
+        (Restarts, Outages, SurgeSlots) = (restarts.Count, restarts.Count(pod => pod.HasDowntime), surgeSlots.Count);
         Slots = SurgeSlots + _restartSlots.Values.Distinct().Count();
         bool Stays(Node node) => inUse[node.Index] || problem.IsHeld(node) || isSpare?.Invoke(node) == true
             || (problem.GainOf(node) < 0 && !restarts.Exists(pod => pod.Home == node));
@@ -60,6 +60,9 @@ internal sealed class Solution
 
     /// <summary>They are among the moves.</summary>
     public int Restarts { get; }
+
+    /// <summary>The restarts that have downtime.</summary>
+    public int Outages { get; }
 
     public int Slots { get; }
 

@@ -86,10 +86,11 @@ internal sealed class Offers(FleetFacts fleet, Problem without)
         }
 
         var kept = plan.Kept.Select(node => node.Index).ToHashSet();
-        var start = problem.Book.Options.Spare == SpareRoom.None
-            ? RestartDrain.Run(problem, new Solution(problem, timeline), budget.Share(0.5))
-            : new Solution(problem, timeline, isSpare: node => kept.Contains(node.Index));
-        var search = new LocalSearch(problem, new LowerBounds(problem, budget.Share(0)), budget, start);
+        var keepsSpare = problem.Book.Options.Spare != SpareRoom.None;
+        var start = keepsSpare
+            ? new Solution(problem, timeline, isSpare: node => kept.Contains(node.Index))
+            : RestartDrain.Run(problem, new Solution(problem, timeline), budget.Share(0.5));
+        var search = new LocalSearch(problem, new LowerBounds(problem, budget.Share(0)), budget, start, keepsSpare);
         search.Run(budget);
         return search.Best;
     }

@@ -21,6 +21,7 @@ internal sealed class Draft
     private readonly List<int> _toggled = [];
     private int _slotsUsed;
     private int _restarts;
+    private int _outages;
     private long _checkpointPreferences;
 
     public Draft(Terrain terrain)
@@ -65,7 +66,7 @@ internal sealed class Draft
     public long[] Surplus { get; }
 
     /// <summary>Moves and slots. The first slot always counts, or releases that only pay for it together would never begin.</summary>
-    public double Disruption => _terrain.Problem.Disruption.WeightOf(Moved.Count, _restarts, Math.Max(1, _slotsUsed));
+    public double Disruption => _terrain.Problem.Disruption.WeightOf(Moved.Count, _restarts, _outages, Math.Max(1, _slotsUsed));
 
     public bool IsWithinLimits => Moved.Count <= _terrain.Problem.MaxMoves
         && (_restarts == 0 || (_restarts <= _terrain.Problem.MaxRestarts && HasSlotsForRestarts));
@@ -240,6 +241,7 @@ internal sealed class Draft
         if (_terrain.Restarts[pod])
         {
             _restarts += sign;
+            _outages += _terrain.HasDowntime[pod] ? sign : 0;
             _restartsByLane[_terrain.Problem.Lanes.LaneOf(pod)] += sign;
             return;
         }

@@ -1,4 +1,3 @@
-using Restow.Contracts.Plans;
 using Restow.Solvers.Bounds;
 using Restow.Solvers.Problems;
 using Restow.Solvers.Reference;
@@ -21,8 +20,12 @@ internal sealed class LocalSearch
     private const long MostEffort = 2_000_000;
     private const int RoundsToStall = 3;
 
-    /// <summary>A round that lowers the objective by a smaller share than this raises the effort.</summary>
+    /// <summary>A round that lowers the objective by a smaller share than this counts as fruitless.</summary>
     private const double GoodGain = 5e-4;
+
+    /// <summary>The effort rises after so many fruitless attempts, or this much such work for each pod if that is less.</summary>
+    private const long PatientAttempts = 32;
+    private const long PatienceForEachPod = 3_000;
 
     private readonly Problem _problem;
     private readonly LowerBounds _bounds;
@@ -32,13 +35,15 @@ internal sealed class LocalSearch
     private Task<Solution>? _heuristic;
     private long _effort = FirstEffort;
     private int _idleRounds;
+    private long _fruitlessWork;
 
     /// <summary>The plan that the searchers go on from. It may be worse than <see cref="Best"/>, if that has more slots than they can hold.</summary>
     private Solution _current;
 
     /// <summary>Starts from a greedy drain, or from the paper's heuristic if that does better.</summary>
-    /// <param name="start">A plan to start from in their place. It leaves any spare room that is asked for, and so will all that are found.</param>
-    public LocalSearch(Problem problem, LowerBounds bounds, Budget budget, Solution? start = null)
+    /// <param name="start">A plan to start from in their place.</param>
+    /// <param name="keepsSpare">That plan leaves the spare room, and so must all that are found.</param>
+    public LocalSearch(Problem problem, LowerBounds bounds, Budget budget, Solution? start = null, bool keepsSpare = false)
     {
         _problem = problem;
         _bounds = bounds;
@@ -47,7 +52,6 @@ internal sealed class LocalSearch
         _terrain = new Terrain(problem, bounds);
         var dice = new Dice((ulong)problem.Book.Options.Seed);
         var count = budget.Work is null ? Math.Min(Environment.ProcessorCount, MostSearchers) : RepeatableSearchers;
-        var keepsSpare = start is not null && problem.Book.Options.Spare != SpareRoom.None;
         _searchers = [.. Enumerable.Range(0, count).Select(_ => new Searcher(_terrain, dice.Fork(), keepsSpare))];
         _fullEffort = Math.Clamp(EffortForEachPod * problem.Movable.Length, FirstEffort, MostEffort);
         if (start is not null)
@@ -86,7 +90,12 @@ internal sealed class LocalSearch
             Parallel.For(0, _searchers.Length, index => found[index] = _searchers[index].Improve(before, work, Math.Min(_effort, work), budget));
             Offer(found.Aggregate((best, next) => best.OrBetter(next)));
             _idleRounds = _effort == _fullEffort && !_current.IsBetterThan(before) ? _idleRounds + 1 : 0;
-            _effort = _current.Objective < before.Objective * (1 - GoodGain) ? _effort : Math.Min(2 * _effort, _fullEffort);
+            _fruitlessWork = _current.Objective < before.Objective * (1 - GoodGain) ? 0 : _fruitlessWork + work;
+            if (_fruitlessWork >= Math.Min(PatientAttempts * _effort, PatienceForEachPod * _problem.Movable.Length))
+            {
+                (_effort, _fruitlessWork) = (Math.Min(2 * _effort, _fullEffort), 0);
+            }
+
             workLeft -= work;
             TakeHeuristic(mustWait: false);
         }

@@ -25,6 +25,7 @@ internal sealed class Terrain
         IsMovable = new bool[fleet.Pods.Count];
         Array.ForEach(problem.Movable, pod => IsMovable[pod.Index] = true);
         Restarts = [.. fleet.Pods.Select(pod => pod.Restarts)];
+        HasDowntime = [.. fleet.Pods.Select(pod => pod.HasDowntime)];
         HasRules = [.. fleet.Pods.Select(pod => problem.Book.RulesOf(pod.Index).Length > 0)];
         Price = [.. fleet.Nodes.Select(problem.GainOf)];
         _firstSize = new int[fleet.Pods.Count];
@@ -77,6 +78,8 @@ internal sealed class Terrain
     public bool[] IsMovable { get; }
 
     public bool[] Restarts { get; }
+
+    public bool[] HasDowntime { get; }
 
     public bool[] HasRules { get; }
 
