@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Restow.Contracts.Facts;
+using Restow.Kubernetes.Objects;
 using Restow.Simulator.Controllers;
 using Restow.Simulator.Objects;
 
@@ -24,7 +25,10 @@ internal sealed class ClusterBuilder(string name, string region = "r0")
     /// <summary>Owners come before what they own. The objects may still be edited.</summary>
     public IReadOnlyList<JsonObject> Items => _items;
 
-    public IEnumerable<(string Kind, JsonElement Item)> Objects() => _items.Select(item => ((string)item["kind"]!, item.Freeze()));
+    public IEnumerable<(string Kind, JsonElement Item)> Objects() =>
+        from item in _items
+        let written = (string)item["kind"]!
+        select (ResourceKinds.Find(written, (string?)item["apiVersion"])?.Kind ?? written, item.Freeze());
 
     /// <summary>As <c>kubectl get -o json</c> prints it.</summary>
     public string ToJson() => new JsonObject
@@ -146,6 +150,20 @@ internal sealed class ClusterBuilder(string name, string region = "r0")
         }
 
         return names;
+    }
+
+    /// <summary>A workload of any kind that owns its pods directly, with one Ready pod on each of <paramref name="nodes"/>.</summary>
+    public IReadOnlyList<string> Owned(string apiVersion, string kind, string workload, IReadOnlyList<string> nodes, WorkloadOptions? options = null)
+    {
+        var owner = Workload(apiVersion, kind, workload, options ?? new());
+        owner.Child("spec")["replicas"] = nodes.Count;
+        owner["status"] = SettledStatus(nodes.Count, "updatedReplicas");
+        if (kind == OwnerKinds.ReplicationController)
+        {
+            owner.Child("spec")["selector"] = AppLabel(workload);
+        }
+
+        return PodsOf(owner, nodes, index => index.ToString(CultureInfo.InvariantCulture));
     }
 
     /// <summary>A claim, bound to a CSI volume that one node of the zone can attach at a time.</summary>

@@ -30,6 +30,8 @@ internal sealed class ControlPlane
         Store.Changed += ReplicaSets.See;
         Store.Changed += new DeploymentController(this).See;
         Store.Changed += new StatefulSetController(this).See;
+        Store.Changed += new StandInController(this).See;
+        Store.Changed += new EndpointController(this).See;
         Store.Changed += new GarbageCollector(this).See;
         Store.Changed += new PolicyStatusController(this).See;
         Store.Changed += new Scheduler(this).See;

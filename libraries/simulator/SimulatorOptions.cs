@@ -11,6 +11,9 @@ internal sealed record SimulatorOptions
     /// <summary>From a pod's deletion until it is gone and its room is free.</summary>
     public TimeSpan StopDelay { get; init; } = TimeSpan.FromMilliseconds(5);
 
+    /// <summary>From a change to a pod until its Services' endpoints show it.</summary>
+    public TimeSpan EndpointDelay { get; init; }
+
     /// <summary>How long a node is cordoned and empty before an autoscaler removes it. Null means no autoscaler.</summary>
     public TimeSpan? AutoscalerDelay { get; init; }
 

@@ -74,6 +74,10 @@ internal sealed class ClusterFaults(ControlPlane plane)
     public bool SetReady(string @namespace, string pod, bool ready) => With(new(Kinds.Pod, @namespace, pod), found =>
         found.Phase == "Running" && plane.Store.Edit(found, Origin.Cluster, item => PodStatus.Running(item, ready)) is not null);
 
+    /// <summary>The pod has done its work, as a Job's does.</summary>
+    public bool Finish(string @namespace, string pod) => With(new(Kinds.Pod, @namespace, pod), found =>
+        plane.Store.Edit(found, Origin.Cluster, item => item["status"] = new JsonObject { ["phase"] = "Succeeded" }) is not null);
+
     /// <summary>Evicts as the Eviction API does: false if a disruption budget refuses.</summary>
     public bool Evict(string @namespace, string pod) => With(new(Kinds.Pod, @namespace, pod), found =>
         Evictions.Refusal(plane.Store, found) is null && Delete(Kinds.Pod, @namespace, pod));

@@ -11,11 +11,16 @@ internal static class Kinds
     public const string Deployment = "Deployment";
     public const string ReplicaSet = "ReplicaSet";
     public const string StatefulSet = "StatefulSet";
+    public const string Job = "Job";
+    public const string Service = "Service";
+    public const string EndpointSlice = "EndpointSlice";
     public const string Quota = "ResourceQuota";
     public const string Budget = "PodDisruptionBudget";
 
     public static IReadOnlyDictionary<string, ResourceKind> Served { get; } = ResourceKinds.All.Concat(ResourceKinds.Optional)
         .Append(new ResourceKind("Lease", "coordination.k8s.io/v1", "leases", Namespaced: true))
+        .Append(new ResourceKind(EndpointSlice, "discovery.k8s.io/v1", "endpointslices", Namespaced: true))
+        .Append(new ResourceKind("Endpoints", "v1", "endpoints", Namespaced: true))
         .ToDictionary(kind => kind.Kind);
 
     /// <summary>The kind as error messages name it: <c>pods</c>, <c>deployments.apps</c>.</summary>

@@ -43,6 +43,18 @@ public sealed class RunReviewTests
     }
 
     [Fact]
+    public void A_large_pod_that_has_lost_its_room_takes_that_of_several_small_ones()
+    {
+        _scene.Main.Anchored("full", 1).Anchored("a", 3).Anchored("b", 1).Anchored("c", 1).Node("x", 9)
+            .App("large", 3, "x").App("one", 1, "x").App("two", 1, "x").App("three", 1, "x");
+
+        var review = RunReview.Of(_scene.Facts, RunOf(["large-0>full one-0>a two-0>a three-0>a"], "x"), Terms with { MoveLimit = 9 });
+
+        Assert.Empty(review.DroppedNodes);
+        Assert.Equal(["a", "b", "c", "full"], review.Repairs.Select(repair => repair.Move.To.Node).Order());
+    }
+
+    [Fact]
     public void Room_is_not_used_before_the_old_pod_has_stopped()
     {
         _scene.Main.Anchored("a", 4).Anchored("b", 8).Node("x", 5).App("big", 4, "x").App("small", 1, "a");

@@ -1,6 +1,7 @@
 using Restow.Contracts.Plans;
 using Restow.Rules;
 using Restow.Rules.Fleets;
+using Restow.Rules.Mobility;
 
 namespace Restow.Engine.Tests.Solvers;
 
@@ -21,6 +22,7 @@ internal sealed class BruteForce
         ChooseTargets(0);
     }
 
+    /// <summary>The slots are those of surges.</summary>
     public (double Objective, int Moves, int Slots) Best { get; private set; } = (double.MaxValue, 0, 0);
 
     public double LeastCost { get; private set; } = double.MaxValue;
@@ -54,10 +56,10 @@ internal sealed class BruteForce
         var cost = kept.Sum(node => node.Cluster.Facts.Prices[node.Name].Hourly);
         var harm = _book.Options.Preferences != PreferenceMode.Weigh ? 0 : _book.Preferences.All.Sum(preference => preference.Harm(_timeline));
         var preferences = 0.05 * harm * _book.Fleet.Nodes.Average(node => node.Cluster.Facts.Prices[node.Name].Hourly);
-        var weighed = surges.Length + (restarts.Length * (_book.Options.RestartWeight ?? PlanningOptions.DefaultRestartWeight));
-        for (var slots = Math.Min(1, surges.Length); slots <= surges.Length && !(slots + restarts.Length > _book.Options.MaxSlots); slots++)
+        var weighed = surges.Length + restarts.Sum(pod => 1 + (_book.Options.RestartWeight ?? (pod.HasDowntime ? 10 : 4)));
+        for (var slots = Math.Min(1, surges.Length); slots <= surges.Length && !(slots > _book.Options.MaxSlots); slots++)
         {
-            var outcome = (Math.Round(cost + preferences + (_alpha * (weighed + slots + restarts.Length)), 9), movers.Length, slots + restarts.Length);
+            var outcome = (Math.Round(cost + preferences + (_alpha * (weighed + slots)), 9), movers.Length, slots);
             if ((cost < LeastCost || outcome.CompareTo(Best) < 0) && CanSchedule(surges, slots, 0, restarts))
             {
                 LeastCost = Math.Min(LeastCost, cost);
@@ -76,12 +78,14 @@ internal sealed class BruteForce
                 return CanSchedule(surges, slots, index + 1, restarts);
             });
 
+    /// <summary>Tries every set of the restarts that are left for the next slot.</summary>
     private bool CanOrder(Pod[] restarts, int slot) =>
         restarts.Length == 0
             ? !Verifier.Findings(_book, _timeline).Any()
-            : restarts.Any(first =>
+            : !(slot > _book.Options.MaxSlots) && Enumerable.Range(1, (1 << restarts.Length) - 1).Any(set =>
             {
-                _timeline.Move(first, _timeline.TargetOf(first), slot);
-                return CanOrder(Array.FindAll(restarts, pod => pod != first), slot + 1);
+                var together = restarts.Where((_, index) => (set & (1 << index)) != 0).ToList();
+                together.ForEach(pod => _timeline.Move(pod, _timeline.TargetOf(pod), slot));
+                return !RestartLimits.Excesses(together).Any() && CanOrder([.. restarts.Except(together)], slot + 1);
             });
 }

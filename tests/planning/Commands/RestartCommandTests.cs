@@ -39,6 +39,7 @@ public sealed class RestartCommandTests : IDisposable
         Assert.Equal([new("eu", "default", "queue", 1, Downtime: true), new RestartedWorkload("eu", "default", "db", 1, Downtime: false)], without.WithRestarts.Workloads);
         Assert.Contains("With --allow-restarts, a plan saves another 3,650.00 a month", table);
         Assert.Matches(@"default/queue +1 +No Ready pod for a while", table);
+        Assert.Matches(@"--allow-restarts +\+3,650.00 +Restarts pods of default/db and default/queue", table);
         Assert.Null(with.WithRestarts);
         Assert.Null((await RestowCli.JsonAsync<Plan>("plan", _dump, "--max-restarts", "0")).WithRestarts);
     }
@@ -50,10 +51,12 @@ public sealed class RestartCommandTests : IDisposable
         var table = await RestowCli.OutputAsync("plan", _dump, "--allow-restarts");
         var html = await RestowCli.OutputAsync("plan", _dump, "--allow-restarts", "-o", "html");
 
-        Assert.Equal(["surge", "restart", "restart"], json["slots"]!.AsArray().Select(slot => (string?)slot!["moves"]![0]!["kind"]));
+        Assert.Equal(
+            ["surge", "restart restart"],
+            json["slots"]!.AsArray().Select(slot => string.Join(' ', slot!["moves"]!.AsArray().Select(move => (string?)move!["kind"]))));
         Assert.All([table, html], output => Assert.Contains("It restarts 2 pods. No Ready pod for a while: default/queue.", output));
-        Assert.All([table, html], output => Assert.Contains("A restart counts as 10 moves.", output));
-        Assert.Matches(@"(?s)Slot 1 of 3 \(1 move\).*default/web.*Restarts \(2\).* 2 +default/db-1 +with-db +cheap-2 +no.* 3 +default/queue-0 [^\n]*yes", table);
+        Assert.All([table, html], output => Assert.Contains("A restart counts as 10 moves, or as 4 if it has no downtime.", output));
+        Assert.Matches(@"(?s)Slot 1 of 2 \(1 move\).*default/web.*Restarts \(2\).* 2 +default/db-1 +with-db +cheap-2 +no.* 2 +default/queue-0 [^\n]*yes", table);
     }
 
     /// <summary>At a cost of 0.1 for a move or a slot, queue's node, at 2, pays for a restart of weight 18, and db's for 28.</summary>
@@ -65,7 +68,7 @@ public sealed class RestartCommandTests : IDisposable
     {
         var plan = await RestowCli.JsonAsync<Plan>("plan", _dump, "--allow-restarts", "--disruption-cost", "0.1", "--restart-weight", weight);
 
-        Assert.Equal(restarts, plan.Slots.Count(slot => slot.Moves[0].Kind == MoveKind.Restart));
+        Assert.Equal(restarts, plan.Slots.SelectMany(slot => slot.Moves).Count(move => move.Kind == MoveKind.Restart));
         Assert.Equal(objective, plan.Solver.Objective, 1e-9);
         Assert.Equal(2 - restarts, plan.Kept.Count(node => node.Reasons.Any(reason => reason.Message.Contains("with 1 restart, costs more", StringComparison.Ordinal))));
     }

@@ -92,7 +92,7 @@ public sealed class PlanWriterTests
         var written = Written(Sample with { Release = [new("eu", name, 0.00001, PriceSource.List)] }, OutputFormat.Yaml);
         var read = new DeserializerBuilder().Build().Deserialize<Dictionary<string, object>>(written);
 
-        Assert.Equal(["apiVersion", "fleet", "cost", "solver", "slots", "release", "kept", "warnings"], read.Keys);
+        Assert.Equal(["apiVersion", "fleet", "cost", "solver", "slots", "release", "kept", "warnings", "offers"], read.Keys);
         Assert.Contains($"node: \"{name}\"", written);
         Assert.Contains("hourlyPrice: 1.0E-05", written);
     }

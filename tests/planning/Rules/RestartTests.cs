@@ -138,7 +138,7 @@ public sealed class RestartTests : Scene
     }
 
     [Fact]
-    public void Restarts_follow_all_surges_one_to_a_slot_and_say_which_have_downtime()
+    public void Restarts_follow_all_surges_and_say_which_have_downtime()
     {
         Stateful(name: "alone");
         App();
@@ -148,6 +148,6 @@ public sealed class RestartTests : Scene
 
         Assert.Equal(
             [("web", MoveKind.Surge, false), ("alone", MoveKind.Restart, true), ("paired", MoveKind.Restart, false)],
-            plan.Slots.Select(slot => slot.Moves.Single()).Select(move => (move.Workload, move.Kind, move.Downtime)));
+            plan.Slots.SelectMany(slot => slot.Moves).Select(move => (move.Workload, move.Kind, move.Downtime)));
     }
 }

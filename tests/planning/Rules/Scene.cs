@@ -62,6 +62,28 @@ public abstract class Scene
         return pod;
     }
 
+    /// <summary>An Argo Rollout, laid out as <see cref="App"/> lays out a Deployment.</summary>
+    /// <returns>The Rollout.</returns>
+    private protected JsonObject Rollout(string name = "web")
+    {
+        Mover(Main.Rollout(name, ["dear"]), name, "default");
+        _moves[^1] = _moves[^1] with { WorkloadKind = "Rollout" };
+        return Main.Find("Rollout", name);
+    }
+
+    /// <summary>A workload <c>db</c> of another kind, with a sibling on <c>peer</c>. Its move is a restart.</summary>
+    /// <param name="named">The kind as a move names it, if that differs.</param>
+    /// <returns>The workload.</returns>
+    private protected JsonObject Owned(string apiVersion, string kind, WorkloadOptions? options = null, string? named = null)
+    {
+        Mover(Main.Owned(apiVersion, kind, "db", ["dear", "peer"], options), "db", "default");
+        _moves[^1] = _moves[^1] with { WorkloadKind = named ?? kind, Kind = MoveKind.Restart };
+        return Main.Find(kind, "db");
+    }
+
+    /// <summary>Makes the last move that of a crash-looping pod.</summary>
+    protected void ByRestartOfCrashLoop() => _moves[^1] = _moves[^1] with { Kind = MoveKind.Restart, Downtime = false, CrashLooping = true };
+
     /// <summary>Makes the last move a restart.</summary>
     protected void ByRestart(bool downtime = true) => _moves[^1] = _moves[^1] with { Kind = MoveKind.Restart, Downtime = downtime };
 
@@ -98,6 +120,8 @@ public abstract class Scene
             Assert.Empty(Verifier.Check(fleet, PlanSteps.Of(plan), Options));
             var why = string.Join("; ", plan.Kept.Where(node => node.Node == "dear").SelectMany(node => node.Reasons).Select(kept => kept.Message));
             Assert.True(allowed == plan.Release.Any(node => node.Node == "dear"), allowed ? $"{solver} keeps the node: {why}" : $"{solver} releases the node");
+            Assert.All(plan.Kept.SelectMany(node => node.Reasons), kept => Assert.True(
+                kept.Code == "ForeignScheduler" || Remedies.Of(kept.Code) is not null, $"No remedy is known for {kept.Code}"));
             Assert.True(allowed || (why.Length > 0 && why.Contains(reason, StringComparison.Ordinal)), $"{solver} gives the reason \"{why}\", which lacks \"{reason}\"");
         }
 

@@ -1,11 +1,17 @@
 using Restow.Platform.Tests.Support;
 using Restow.Simulator;
+using Restow.Simulator.Objects;
 
 namespace Restow.Platform.Tests.Faults;
 
-/// <summary>Two clusters with replicated, portable and latency-bound workloads, a corner that needs a second slot, and a node that only restarts can empty.</summary>
+/// <summary>
+/// Two clusters with replicated, portable and latency-bound workloads, a corner that needs a second slot, a node that only
+/// restarts can empty, and one with the pods of other owners.
+/// </summary>
 internal static class FaultFleet
 {
+    public const string JobPod = "report-0";
+
     public static string ImageOf(string workload) => $"example.test/{workload}:1";
 
     public static ClusterBuilder[] Draw(Random random)
@@ -41,6 +47,7 @@ internal static class FaultFleet
         }
 
         AddRestarts(clusters[0], random);
+        AddOtherOwners(clusters[0], random);
         return clusters;
     }
 
@@ -55,6 +62,28 @@ internal static class FaultFleet
             cluster.Deployment("queue", ((string[])["stateful", "cheap-1"])[..replicas], new() { Cpu = 0.25, Spec = """{"strategy":{"type":"Recreate"}}""" });
             cluster.Budget("queue", """{"maxUnavailable":1}""");
         }
+    }
+
+    private static void AddOtherOwners(ClusterBuilder cluster, Random random)
+    {
+        var small = new WorkloadOptions { Cpu = 0.25 };
+        void CrashLoop(string name, string[] nodes)
+        {
+            cluster.Deployment(name, nodes, small);
+            cluster.Items[^1].Merge(OtherWorkloads.CrashLooping);
+        }
+
+        Action[] extras =
+        [
+            () => cluster.Rollout("canary", ["mixed"], small),
+            () => cluster.Owned("apps.kruise.io/v1alpha1", "CloneSet", "clone", ["mixed", "cheap-1"], small),
+            () => cluster.Job("report", "mixed", small),
+            () => CrashLoop("broken", ["mixed"]),
+            () => CrashLoop("flaky", ["mixed", "cheap-1"]),
+        ];
+        cluster.Node("mixed", price: 8, cpu: 1);
+        random.Shuffle(extras);
+        Array.ForEach(extras[..3], add => add());
     }
 
     // Only roomy has the memory for big, and only once small has left it.

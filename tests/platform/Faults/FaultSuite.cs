@@ -21,6 +21,8 @@ public sealed class FaultSuite
         Executor = executor => executor with { ReadyTimeout = TimeSpan.FromSeconds(8), ConfirmedFor = TimeSpan.FromSeconds(1.5) },
     };
 
+    private static readonly PlanningOptions Options = new() { WorkLimit = 200_000, AllowRestarts = true, WaitForJobsSeconds = 600 };
+
     private static readonly TimeSpan ChurnInterval = TimeSpan.FromSeconds(1);
 
     public static TheoryData<int> Seeds()
@@ -38,8 +40,9 @@ public sealed class FaultSuite
         // Quick pods make races. Slow ones outlast a round of messages, so that only a real wait for Ready keeps the promise.
         var setup = seed % 3 == 0 ? Setup with { Simulator = Setup.Simulator with { StartDelay = TimeSpan.FromSeconds(2) } } : Setup;
         await using var platform = await TestPlatform.StartAsync(FaultFleet.Draw(random), setup);
-        var plan = await platform.ProposeAsync(new PlanningOptions { WorkLimit = 200_000, Seed = seed, AllowRestarts = true, NoRepair = random.Next(8) == 0 });
-        Assert.InRange(plan.Summary!.Restarts, 1, 3);
+        var plan = await platform.ProposeAsync(Options with { Seed = seed, NoRepair = random.Next(8) == 0 });
+        Assert.InRange(plan.Summary!.Restarts, 1, 5);
+        var jobEndsIn = random.Next(4) == 0 ? "evicting" : null;
         var chaos = new Chaos(platform, random, seed);
         var abortIn = random.Next(10) == 0 ? (string[])(random.Next(2) == 0 ? ["surging", "committing"] : ["evicting", "awaiting"]) : [];
 
@@ -66,6 +69,11 @@ public sealed class FaultSuite
             if (abortIn.Contains(plan.Run?.Phase))
             {
                 await platform.Services.Plans.ActAsync(plan.Id, PlanAction.Abort, "approver", comment: null, TestPlatform.Cancellation);
+            }
+
+            if (plan.Run is { Phase: var phase } && (phase == jobEndsIn || phase == "waitingForJobs"))
+            {
+                platform.Fleet["eu"].Faults.Finish("default", FaultFleet.JobPod);
             }
 
             return plan.Run?.EndedAt is not null;
@@ -115,6 +123,7 @@ public sealed class FaultSuite
         var evicted = fleet.Dips.Where(dip => dip.Cause == DipCause.Eviction).ToList();
         Assert.Subset(restarts, evicted.Select(dip => dip.Pod).ToHashSet());
         Assert.Distinct(evicted.Select(dip => dip.Pod));
+        Assert.DoesNotContain(fleet["eu"].Mutations, logged => logged.Request.Name == FaultFleet.JobPod);
         Assert.DoesNotContain(fleet["eu"].Mutations, logged => logged.Request.Verb == "delete" && restarts.Contains(logged.Request.Name));
         if (struck.IsSubsetOf([UpheavalKind.ExpireWatches, UpheavalKind.SilenceWatches, UpheavalKind.LagController, UpheavalKind.BreakNode]))
         {

@@ -45,7 +45,7 @@ internal sealed class Upheaval(SimulatedFleet fleet, Random random, Action<strin
 
         var cluster = random.Next(4) == 0 ? Any(fleet.Clusters) : fleet[near.Cluster];
         var deployment = cluster.Deployments.FirstOrDefault(IsNear) ?? Any(cluster.Deployments);
-        var app = cluster.List(Kinds.StatefulSet).FirstOrDefault(IsNear) ?? deployment;
+        var app = ((string[])[Kinds.StatefulSet, "Rollout", "CloneSet"]).SelectMany(owner => cluster.List(owner)).FirstOrDefault(IsNear) ?? deployment;
         var pod = cluster.Pods.Where(each => each.Serving && each.Labels["app"] == app.Name).ToList() is [_, ..] pods ? Any(pods) : Any(cluster.Pods);
         var faults = cluster.Faults;
         Struck.Add(kind);

@@ -75,7 +75,8 @@ public sealed class RestartPolicyTests
     [InlineData(3, "moved moved moved moved")]
     public async Task A_limit_that_is_lowered_in_mid_run_binds_the_rest_and_counts_the_restarts_done(int limit, string states)
     {
-        await using var rig = await PolicyRig.StartAsync([Fleets.Stateful()], """{"planning": {"allowRestarts": true}}""");
+        await using var rig = await PolicyRig.StartAsync(
+            [Fleets.Stateful()], """{"planning": {"allowRestarts": true}}""", new() { Planner = planner => planner with { MaxMovesAtOnce = 1 } });
         using var approver = await rig.Admin.WithRoleAsync("release-manager", "approver");
         var id = (string)(await rig.AskAsync())["id"]!;
         rig.Platform.Fleet["eu"].Faults.BeforeRequest = async request =>

@@ -15,7 +15,10 @@ public sealed class RestartTests
     private const string OneDisruption = """{"spec":{"maxUnavailable":1}}""";
 
     private static readonly PlanningOptions Restarts = new() { AllowRestarts = true };
-    private static readonly TestSetup Impatient = new()
+
+    /// <summary>So that a test can tell which restarts come after the one that it steps in at.</summary>
+    private static readonly TestSetup Serial = new() { Planner = planner => planner with { MaxMovesAtOnce = 1 } };
+    private static readonly TestSetup Impatient = Serial with
     {
         Agent = agent => agent with { SiblingTimeout = TimeSpan.FromSeconds(1.5) },
         Executor = executor => executor with { ReadyTimeout = TimeSpan.FromSeconds(4) },
@@ -24,14 +27,15 @@ public sealed class RestartTests
     [Theory]
     [InlineData(Backend.Embedded)]
     [InlineData(Backend.Distributed)]
-    public async Task Pods_are_evicted_after_all_surges_and_one_at_a_time_and_each_landing_is_recorded(Backend backend)
+    public async Task Pods_are_evicted_after_all_surges_and_one_of_a_workload_at_a_time_and_each_landing_is_recorded(Backend backend)
     {
         await using var platform = await TestPlatform.StartAsync(Fleets.Stateful(), new() { Backend = backend, Simulator = new() { StartDelay = TimeSpan.FromMilliseconds(700) } });
         var eu = platform.Fleet["eu"];
         List<string> unready = [];
         eu.Faults.BeforeRequest = request =>
         {
-            unready.AddRange(request.IsEviction ? eu.Pods.Where(pod => !pod.Serving || pod.NodeName == "with-web").Select(pod => pod.Name) : []);
+            bool IsSibling(KubeObject pod) => request.Name.StartsWith(pod.Labels["app"], StringComparison.Ordinal);
+            unready.AddRange(request.IsEviction ? eu.Pods.Where(pod => (IsSibling(pod) && !pod.Serving) || pod.NodeName == "with-web").Select(pod => pod.Name) : []);
             return Task.FromResult<ApiFailure?>(null);
         };
 
@@ -40,7 +44,7 @@ public sealed class RestartTests
         Assert.Equal(PlanState.Succeeded, plan.State);
         await platform.Fleet.AssertCleanAsync("eu/with-db", "eu/with-queue", "eu/with-web");
         Assert.Empty(unready);
-        Assert.Equal([("db", 2), ("db", 2), ("queue", 0)], platform.Fleet.Dips.Select(dip => (dip.Workload, dip.Ready)));
+        Assert.Equal([("db", 2), ("db", 2), ("queue", 0)], platform.Fleet.Dips.Select(dip => (dip.Workload, dip.Ready)).Order());
         Assert.Equal([201, 201, 201], platform.Fleet.Evictions().Select(logged => logged.StatusCode));
         Assert.DoesNotContain(eu.Mutations, logged => logged.Request.Verb == "delete");
 
@@ -59,7 +63,7 @@ public sealed class RestartTests
     [Fact]
     public async Task A_refused_eviction_is_asked_for_again_until_the_budget_allows_it()
     {
-        await using var platform = await TestPlatform.StartAsync(Fleets.Stateful());
+        await using var platform = await TestPlatform.StartAsync(Fleets.Stateful(), Serial);
         var plan = await UntilRefusedAsync(platform);
         await Eventually.HoldsAsync(() => platform.Fleet.Evictions().Count() > 1);
 
@@ -87,7 +91,7 @@ public sealed class RestartTests
     [Theory]
     [InlineData("Pod", "db-1", """{"metadata":{"annotations":{"restow.io/pinned":"true"}}}""", "opts out")]
     [InlineData("StatefulSet", "db", """{"metadata":{"annotations":{"restow.io/restartable":"false"}}}""", "restartable=false")]
-    [InlineData("Pod", "db-0", null, "db-0 of db is not Ready")]
+    [InlineData("Pod", "db-0", null, "db-0, that is not Ready")]
     [InlineData("Node", "with-db", """{"spec":{"unschedulable":false}}""", "no longer cordoned")]
     [InlineData("PersistentVolume", "default-data-db-1", """{"spec":{"nodeAffinity":{"required":{"nodeSelectorTerms":[]}}}}""", "cannot reach its volume")]
     public async Task What_changes_while_an_eviction_waits_keeps_the_pod(string kind, string name, string? patch, string reason)
@@ -109,7 +113,7 @@ public sealed class RestartTests
     [Fact]
     public async Task A_pause_or_an_abort_does_not_wait_for_the_budget()
     {
-        await using var platform = await TestPlatform.StartAsync(Fleets.Stateful());
+        await using var platform = await TestPlatform.StartAsync(Fleets.Stateful(), Serial);
         var plan = await platform.ActAsync(await UntilRefusedAsync(platform), PlanAction.Pause);
 
         plan = await platform.UntilAsync(plan, plan => plan.Run!.Phase == "paused");
@@ -127,7 +131,7 @@ public sealed class RestartTests
     [Fact]
     public async Task An_abort_after_the_eviction_still_waits_for_the_successor()
     {
-        await using var platform = await TestPlatform.StartAsync(Fleets.Stateful(), new() { Executor = executor => executor with { Settle = TimeSpan.FromSeconds(2) } });
+        await using var platform = await TestPlatform.StartAsync(Fleets.Stateful(), Serial with { Executor = executor => executor with { Settle = TimeSpan.FromSeconds(2) } });
         var plan = await platform.ActAsync(await platform.ProposeAsync(Restarts), PlanAction.Approve);
         await Eventually.HoldsAsync(() => platform.Fleet.Evictions().Any());
 
@@ -160,7 +164,7 @@ public sealed class RestartTests
     [InlineData(false)]
     public async Task A_successor_that_finds_no_node_gets_one_back_or_else_fails_the_plan(bool cordonsAreTheCause)
     {
-        await using var platform = await TestPlatform.StartAsync(Fleets.Stateful(), cordonsAreTheCause ? new() : Impatient);
+        await using var platform = await TestPlatform.StartAsync(Fleets.Stateful(), cordonsAreTheCause ? Serial : Impatient);
         var eu = platform.Fleet["eu"];
         string[] full = cordonsAreTheCause ? ["cheap-1", "cheap-2"] : ["cheap-1", "cheap-2", "with-web", "with-db", "with-queue"];
         var filled = new Lazy<int>(() => full.Count(node =>

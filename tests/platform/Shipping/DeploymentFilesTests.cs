@@ -61,7 +61,8 @@ public sealed partial class DeploymentFilesTests
         var rules = Manifests("deploy/k8s/agent").OfType<V1ClusterRole>().Single().Rules;
 
         static string PathOf(ResourceKind kind) => $"{kind.ApiVersion[..Math.Max(0, kind.ApiVersion.IndexOf('/'))]}/{kind.Plural}";
-        var optional = ResourceKinds.Optional.Select(kind => $"{PathOf(kind)} {(kind.Only is { } only ? $"get {only.Name}" : "list")}");
+        static string VerbsOf(ResourceKind kind) => kind.Only is { } only ? $"get {only.Name}" : ResourceKinds.OtherOwners.Contains(kind) ? "get list" : "list";
+        var optional = ResourceKinds.Optional.Select(kind => $"{PathOf(kind)} {VerbsOf(kind)}");
         Assert.Equal(
             ResourceKinds.All.Select(kind => $"{PathOf(kind)} get list watch").Concat(optional).Order(),
             rules.SelectMany(

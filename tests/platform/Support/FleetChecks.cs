@@ -7,7 +7,11 @@ namespace Restow.Platform.Tests.Support;
 /// <summary>The promise, as the simulator's own records show it.</summary>
 internal static class FleetChecks
 {
-    private static readonly string[] UsersOwn = [RestowAnnotations.HourlyPrice, RestowAnnotations.Portable, RestowAnnotations.MaxLatency, RestowAnnotations.Pinned, RestowAnnotations.Restartable];
+    private static readonly string[] UsersOwn =
+    [
+        RestowAnnotations.HourlyPrice, RestowAnnotations.Portable, RestowAnnotations.MaxLatency, RestowAnnotations.Pinned,
+        RestowAnnotations.Restartable, RestowAnnotations.PerNode,
+    ];
 
     /// <summary>As cluster/node.</summary>
     public static IEnumerable<string> Cordoned(this SimulatedFleet fleet) =>
@@ -18,7 +22,7 @@ internal static class FleetChecks
 
     /// <summary>Pods that a ReplicaSet owns but does not control.</summary>
     public static IEnumerable<KubeObject> Replacements(this SimulatedFleet fleet) =>
-        fleet.Clusters.SelectMany(cluster => cluster.Pods).Where(pod => !pod.Deleting && pod.Owners.Count > 0 && pod.Controller is null);
+        fleet.Clusters.SelectMany(cluster => cluster.Pods).Where(pod => !pod.Deleting && pod.Owners.Count > 0 && pod.Controller?.Kind is null or "Rollout");
 
     public static IEnumerable<ApiRequest> PodsCreated(this SimulatedFleet fleet) => fleet.Clusters.SelectMany(cluster => cluster.Mutations)
         .Where(logged => logged is { Succeeded: true, Request: { Verb: "create", Kind: Kinds.Pod, IsEviction: false } }).Select(logged => logged.Request);

@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using k8s;
+using Restow.Contracts.Facts;
 using Restow.Simulator;
 using Restow.Simulator.Objects;
 
@@ -86,7 +87,8 @@ internal sealed class RealCluster : IAsyncDisposable
             }
 
             // The namespace controller takes seconds to begin, and the next test's plan should not see these pods.
-            foreach (var kind in (string[])[Kinds.Deployment, Kinds.ReplicaSet, Kinds.StatefulSet, "DaemonSet", Kinds.Pod])
+            string[] owners = [Kinds.Deployment, Kinds.ReplicaSet, Kinds.StatefulSet, "DaemonSet", Kinds.Job, OwnerKinds.ReplicationController];
+            foreach (var kind in owners.Append(Kinds.Pod))
             {
                 await Api.DeleteAsync(KubeApi.PathOf(kind, Namespace), """{"gracePeriodSeconds":0}""");
             }
@@ -127,7 +129,7 @@ internal sealed class RealCluster : IAsyncDisposable
             {
                 serving[pod.Uid] = AppOf(pod);
             }
-            else if (serving.Remove(pod.Uid, out var app) && pod.Controller?.Kind != "DaemonSet" && serving.Values.Count(app.Equals) < floors.GetValueOrDefault(app))
+            else if (serving.Remove(pod.Uid, out var app) && pod.Controller?.Kind is not ("DaemonSet" or Kinds.Job) && serving.Values.Count(app.Equals) < floors.GetValueOrDefault(app))
             {
                 _dips.Enqueue(app);
             }
@@ -138,6 +140,8 @@ internal sealed class RealCluster : IAsyncDisposable
     {
         Kinds.Pod => item.Ready || item.NodeName is null,
         Kinds.ReplicaSet or Kinds.Deployment or Kinds.StatefulSet => item.Status.Count("observedGeneration") == item.Generation && item.Status.Count("readyReplicas") == item.Replicas,
+        Kinds.Job => item.Status.Count("active") == 1,
+        OwnerKinds.ReplicationController => item.Status.Count("readyReplicas") == item.Replicas,
         Kinds.Budget or "DaemonSet" => item.Status.Has("observedGeneration"),
         Kinds.Quota => item.Status.Has("used"),
         _ => true,

@@ -13,7 +13,7 @@ internal sealed class KubernetesServer : IAsyncDisposable
 
     // Without the node lifecycle controller, which would take nodes that send no heartbeat for dead.
     private const string Controllers =
-        "daemonset,deployment,disruption,garbagecollector,namespace,podgc,replicaset,resourcequota,statefulset";
+        "daemonset,deployment,disruption,garbagecollector,job,namespace,podgc,replicaset,replicationcontroller,resourcequota,statefulset";
 
     private readonly string _programs;
     private readonly int _apiPort = ServerSource.FreePort();

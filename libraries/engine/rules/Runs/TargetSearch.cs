@@ -14,6 +14,7 @@ internal sealed class TargetSearch
 {
     // Bounds the work for one pod that fits nowhere.
     private const int MostSwapsTried = 200;
+    private const int MostNodesCleared = 20;
 
     private readonly RuleBook _book;
     private readonly Timeline _timeline;
@@ -36,8 +37,8 @@ internal sealed class TargetSearch
         }
     }
 
-    /// <summary>If no node has room, another pod may get another target to make some.</summary>
-    public bool TryPlace(Errand errand) => TryPlace(errand, Candidates(errand)) || TryInPlaceOfAnother(errand);
+    /// <summary>If no node has room, other pods may get other targets to make some.</summary>
+    public bool TryPlace(Errand errand) => TryPlace(errand, Candidates(errand)) || TryInPlaceOfOne(errand) || TryInPlaceOfSeveral(errand);
 
     private static long[] SizeIn(Pod pod, Cluster cluster) => pod.ReplacementIn(cluster)!.Size;
 
@@ -94,33 +95,69 @@ internal sealed class TargetSearch
         return false;
     }
 
-    private bool TryInPlaceOfAnother(Errand errand)
+    /// <summary>Only a pod that leaves a node to release is sure to have no other move waiting for its room.</summary>
+    private IEnumerable<Pod> Displaceable(Node node) =>
+        _arrivals[node.Index].Where(other => _release.Contains(other.Home.Ref) && _errandOf(other) is not null);
+
+    private bool TryInPlaceOfOne(Errand errand)
     {
         var size = SizeIn(errand.Pod, errand.Cluster);
         var swaps =
             from node in Allowed(errand)
             where _book.Refusal(errand.Pod, node) is null
-            from other in _arrivals[node.Index]
+            from other in Displaceable(node)
             let freed = SizeIn(other, node.Cluster)
             where Fits(size, node, freed)
             orderby freed[ResourceTable.Cpu]
             select (node, other);
-        foreach (var (node, other) in swaps.Take(MostSwapsTried).ToList())
+        return swaps.Take(MostSwapsTried).ToList().Exists(swap => TryInPlaceOf([swap.other], errand, swap.node));
+    }
+
+    /// <summary>A busy cluster leaves many small gaps and no large one, so a large pod takes the room of small ones.</summary>
+    private bool TryInPlaceOfSeveral(Errand errand)
+    {
+        var clearings =
+            from node in Allowed(errand)
+            where _book.Refusal(errand.Pod, node) is null
+            let others = InTheWay(errand.Pod, node)
+            where others.Count > 0
+            orderby others.Count
+            select (node, others);
+        return clearings.Take(MostNodesCleared).ToList().Exists(clearing => TryInPlaceOf(clearing.others, errand, clearing.node));
+    }
+
+    /// <summary>Arrivals that each fit elsewhere, and without which the pod would fit. None if there are not enough.</summary>
+    private List<Pod> InTheWay(Pod pod, Node node)
+    {
+        var (size, freed) = (SizeIn(pod, node.Cluster), new long[node.Allocatable.Length]);
+        bool FitsElsewhere(Pod other) => Allowed(_errandOf(other)!).Any(host => host != node && Fits(SizeIn(other, node.Cluster), host, freed: null));
+
+        List<Pod> others = [];
+        foreach (var other in Displaceable(node).Where(FitsElsewhere).OrderByDescending(other => SizeIn(other, node.Cluster)[ResourceTable.Cpu]))
         {
-            // Only a pod that leaves a node to release is sure to have no other move waiting for its room.
-            if (!_release.Contains(other.Home.Ref) || _errandOf(other) is not { } elsewhere)
+            others.Add(other);
+            freed = [.. freed.Zip(SizeIn(other, node.Cluster), (sum, amount) => sum + amount)];
+            if (Fits(size, node, freed))
             {
-                continue;
+                return others;
             }
+        }
 
-            var slot = _timeline.SlotOf(other);
-            Set(other, other.Home, Timeline.Never);
-            if (TryPlace(errand, [node]) && TryPlace(elsewhere, Candidates(elsewhere)))
-            {
-                return true;
-            }
+        return [];
+    }
 
-            Set(errand.Pod, errand.Pod.Home, Timeline.Never);
+    private bool TryInPlaceOf(List<Pod> others, Errand errand, Node node)
+    {
+        var slots = others.ConvertAll(_timeline.SlotOf);
+        others.ForEach(other => Set(other, other.Home, Timeline.Never));
+        if (TryPlace(errand, [node]) && others.Select(_errandOf).All(elsewhere => TryPlace(elsewhere!, Candidates(elsewhere!))))
+        {
+            return true;
+        }
+
+        Set(errand.Pod, errand.Pod.Home, Timeline.Never);
+        foreach (var (other, slot) in others.Zip(slots))
+        {
             Set(other, node, slot);
         }
 
