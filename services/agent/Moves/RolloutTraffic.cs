@@ -16,12 +16,25 @@ internal sealed class RolloutTraffic(LiveCluster cluster, KubeObject replicaSet)
     private static readonly ResourceKind EndpointSlice = new("EndpointSlice", "discovery.k8s.io/v1", "endpointslices", Namespaced: true);
     private static readonly ResourceKind Endpoints = new("Endpoints", "v1", "endpoints", Namespaced: true);
 
-    /// <summary>Null if the agent can see what the Services list.</summary>
-    public async Task<string?> WhyBlindAsync(KubeObject old, CancellationToken cancellation)
+    /// <summary>Those that select on the hash, and have the old pod among their endpoints.</summary>
+    private readonly List<ServiceFact> _services = [];
+
+    /// <summary>Returns why the agent cannot see what the Services list, or null.</summary>
+    public async Task<string?> FindServicesAsync(KubeObject old, CancellationToken cancellation)
     {
+        var labels = cluster.FactOf<PodFact>(old).Labels;
+        var selecting = cluster.CurrentFacts().Facts.OfType<ServiceFact>().Where(service =>
+            service.Namespace == old.Namespace && service.Selector.ContainsKey(WellKnownLabels.RolloutHash) && service.Selector.IsSubsetOf(labels));
         try
         {
-            await UnlistingServiceAsync(old, cancellation);
+            foreach (var service in selecting)
+            {
+                if ((await EndpointsAsync(service, cancellation)).Any(endpoint => endpoint.Pod == old.Uid))
+                {
+                    _services.Add(service);
+                }
+            }
+
             return null;
         }
         catch (ClusterException refusal) when (refusal.Status == HttpStatusCode.Forbidden)
@@ -35,15 +48,12 @@ internal sealed class RolloutTraffic(LiveCluster cluster, KubeObject replicaSet)
         ? await cluster.Api.UpdateAsync(replacement, pod => pod.Controller is null ? PodMarks.HeldByRollout(pod, replicaSet) : null, cancellation)
         : null;
 
-    /// <summary>The first Service that selects the pod by its hash, and does not send it traffic yet.</summary>
+    /// <summary>The first of the old pod's Services that does not send this one traffic yet.</summary>
     public async Task<string?> UnlistingServiceAsync(KubeObject pod, CancellationToken cancellation)
     {
-        var labels = cluster.FactOf<PodFact>(pod).Labels;
-        var services = cluster.CurrentFacts().Facts.OfType<ServiceFact>().Where(service =>
-            service.Namespace == pod.Namespace && service.Selector.ContainsKey(WellKnownLabels.RolloutHash) && service.Selector.IsSubsetOf(labels));
-        foreach (var service in services)
+        foreach (var service in _services)
         {
-            if (!(await ReadyPodsAsync(service, cancellation)).Contains(pod.Uid))
+            if (!(await EndpointsAsync(service, cancellation)).Contains((pod.Uid, true)))
             {
                 return service.Name;
             }
@@ -52,20 +62,21 @@ internal sealed class RolloutTraffic(LiveCluster cluster, KubeObject replicaSet)
         return null;
     }
 
-    private async Task<IEnumerable<string?>> ReadyPodsAsync(ServiceFact service, CancellationToken cancellation)
+    private async Task<IEnumerable<(string? Pod, bool IsReady)>> EndpointsAsync(ServiceFact service, CancellationToken cancellation)
     {
         var selector = $"kubernetes.io/service-name={service.Name}";
         if (await cluster.Api.ListAsync(EndpointSlice, service.Namespace, selector, fields: null, cancellation) is [_, ..] slices)
         {
             return slices.SelectMany(slice => slice.Json["endpoints"].Items())
-                .Where(endpoint => (bool?)endpoint["conditions"]?["ready"] != false)
-                .Select(endpoint => (string?)endpoint["targetRef"]?["uid"]);
+                .Select(endpoint => ((string?)endpoint["targetRef"]?["uid"], (bool?)endpoint["conditions"]?["ready"] != false));
         }
 
         // A control plane may run without the controller of slices.
         var endpoints = await cluster.Api.GetAsync(Endpoints, service.Namespace, service.Name, cancellation);
-        return (endpoints?.Json["subsets"]).Items()
-            .SelectMany(subset => subset["addresses"].Items())
-            .Select(address => (string?)address["targetRef"]?["uid"]);
+        return
+            from subset in (endpoints?.Json["subsets"]).Items()
+            from list in (string[])["addresses", "notReadyAddresses"]
+            from address in subset[list].Items()
+            select ((string?)address["targetRef"]?["uid"], list == "addresses");
     }
 }

@@ -63,7 +63,7 @@ internal sealed class Surge(Step step)
         }
 
         var traffic = order.Move.WorkloadKind == OwnerKinds.Rollout ? new RolloutTraffic(_cluster, workload.Current!) : null;
-        if (traffic is not null && await traffic.WhyBlindAsync(workload.Find(order.Move.Pod)!, cancellation) is { } blind)
+        if (traffic is not null && await traffic.FindServicesAsync(workload.Find(order.Move.Pod)!, cancellation) is { } blind)
         {
             step.Stay(order, blind, Setback.Workload);
             return null;

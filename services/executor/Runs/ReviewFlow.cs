@@ -160,7 +160,8 @@ internal sealed class ReviewFlow(RunState run)
     private static bool IsLike(MoveProgress planned, Move move) => planned.State == MoveState.Waiting
         && planned.Move with { Pod = move.Pod, From = planned.Move.From with { Node = move.From.Node }, To = planned.Move.To with { Node = move.To.Node } } == move;
 
-    private bool IsAddable(Move move) => move is { Kind: MoveKind.Surge, ChangesCluster: false } && _ledger.Find(move.From) is not null;
+    private bool IsAddable(Move move) =>
+        move is { Kind: MoveKind.Surge, ChangesCluster: false } && _ledger.Nodes.Any(node => node.Node.Cluster == move.From.Cluster);
 
     private void Drop(NodeRef node, string reason)
     {

@@ -20,9 +20,9 @@ public sealed class RestartStepsTests
     [InlineData("web-0>a|db-0>a|db-1>b", "x", "")]
     [InlineData("db-0>a|web-0>a|db-1>b", "x", "RestartOrder")]
     [InlineData("web-0>a db-0>a|db-1>b", "x", "RestartOrder")]
-    [InlineData("web-0>a|db-0>a db-1>b", "x", "RestartOrder")]
+    [InlineData("web-0>a|db-0>a db-1>b", "x", "TooManyRestarts")]
     [InlineData("db-0>a", "", "NeedlessRestart")]
-    public void Restarts_come_last_and_alone_and_only_to_release_a_node(string slots, string release, string fault) =>
+    public void Restarts_come_last_and_within_their_limit_and_only_to_release_a_node(string slots, string release, string fault) =>
         Assert.Equal(fault, Faults(_scene.Steps(slots.Split('|'), release.Split(' ', StringSplitOptions.RemoveEmptyEntries))));
 
     [Theory]

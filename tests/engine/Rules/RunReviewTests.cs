@@ -39,7 +39,7 @@ public sealed class RunReviewTests
     {
         _scene.Main.Anchored("a", 4).Anchored("b", 2).Node("x", 9).App("late", 2, "x").App("early", 2, "b").App("small", 1, "a");
 
-        Assert.Equal("early-0", Started(RunOf(["early-0>a", "small-0>b", "late-0>a"], "x")));
+        Assert.Equal("early-0", Started(RunOf(["early-0>a", "small-0>b", "late-0>a"], "x"), Terms with { MoveLimit = null }));
     }
 
     [Fact]
@@ -52,6 +52,21 @@ public sealed class RunReviewTests
 
         Assert.Empty(review.DroppedNodes);
         Assert.Equal(["a", "b", "c", "full"], review.Repairs.Select(repair => repair.Move.To.Node).Order());
+    }
+
+    [Theory]
+    [InlineData(3, "one-0|two-0")]
+    [InlineData(2, "")]
+    public void Pods_that_were_to_stay_make_room_within_the_limit_on_moves(int limit, string started)
+    {
+        _scene.Main.Anchored("a", 3).Anchored("b", 1).Anchored("c", 1).Node("x", 9).App("large", 3, "x").App("one", 1, "a").App("two", 1, "a");
+        var run = RunOf(["large-0>a"], "x");
+
+        var review = RunReview.Of(_scene.Facts, run, Terms with { MoveLimit = limit });
+
+        var moves = review.Repairs.ToDictionary(repair => repair.Id, repair => repair.Move.Pod);
+        Assert.Equal(started, string.Join('|', review.Cohorts.Select(cohort => moves[cohort.Moves.Single()]).Order()));
+        Assert.Equal(started == "", review.DroppedNodes.Count == 1);
     }
 
     [Fact]

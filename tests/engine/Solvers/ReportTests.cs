@@ -16,7 +16,7 @@ public sealed class ReportTests
     {
         _scene.Main.Add(SceneCluster.PodOn("dear", "db-0", Shapes.Cpu(1)) with { Owner = new("StatefulSet", "db", "") });
 
-        Assert.Equal(new KeptReason("StatefulSet", "shop/db-0 belongs to a StatefulSet, db", "shop/db"), Reason());
+        Assert.Equal(new KeptReason("StatefulSet", "shop/db-0 belongs to a StatefulSet, db; --allow-restarts, or restow.io/restartable=true, would free it", "shop/db"), Reason());
     }
 
     [Fact]
@@ -24,7 +24,7 @@ public sealed class ReportTests
     {
         _scene.Main.App("cart", 2, "dear");
 
-        Assert.Equal(new KeptReason("NoRoom", "shop/cart-0 needs 2 CPU; the most free on a node that it may use is 1.2", "shop/cart"), Reason());
+        Assert.Equal(new KeptReason("NoRoom", "shop/cart-0 needs 2 CPU; the most free on a node that it may use is 1.2; only a node with more room would free it", "shop/cart"), Reason());
     }
 
     [Fact]
@@ -32,7 +32,7 @@ public sealed class ReportTests
     {
         _scene.Main.Anchored("far", 8, region: "r1").Bare("cache", "stay", Shapes.Cpu(0)).App("cart", Shapes.Cpu(2), ["dear"], RestowAnnotations.MaxLatency, "cache=20ms");
 
-        Assert.Equal(new KeptReason("Latency", "shop/cart-0 needs 2 CPU within 20 ms of cache; the most free in r0 is 1.2", "shop/cart"), Reason());
+        Assert.Equal(new KeptReason("Latency", "shop/cart-0 needs 2 CPU within 20 ms of cache; the most free in r0 is 1.2; a looser bound in restow.io/max-latency, or room nearby, would free it", "shop/cart"), Reason());
     }
 
     [Fact]
@@ -48,7 +48,7 @@ public sealed class ReportTests
     {
         _scene.Main.App("cart", 1, "dear").App("web", 1, "dear");
 
-        Assert.Equal("with 1 other pod of this node moved, shop/web-0 needs 1 CPU; the most free on a node that it may use is 0.2", Reason().Message);
+        Assert.Equal("with 1 other pod of this node moved, shop/web-0 needs 1 CPU; the most free on a node that it may use is 0.2; only a node with more room would free it", Reason().Message);
     }
 
     [Fact]
@@ -56,7 +56,7 @@ public sealed class ReportTests
     {
         _scene.Main.App("cart", Shapes.Cpu(1).Avoiding("stay-anchor"), ["dear"]);
 
-        Assert.Equal("shop/cart-0 cannot start on stay: anti-affinity over kubernetes.io/hostname keeps it apart from shop/stay-anchor", Reason().Message);
+        Assert.Equal("shop/cart-0 cannot start on stay: anti-affinity over kubernetes.io/hostname keeps it apart from shop/stay-anchor; only a change to that rule would free it", Reason().Message);
     }
 
     [Fact]
@@ -73,8 +73,8 @@ public sealed class ReportTests
     {
         _scene.Main.App("cart", 0.01, [.. Enumerable.Repeat("dear", 40)]);
 
-        Assert.Equal("moving its 40 pods costs more than it saves", Reason(Scene.Options with { DisruptionCost = 0.2 }).Message);
-        Assert.Equal("moving its 40 pods would exceed the limit of 39 moves", Reason(Scene.Options with { MaxMoves = 39 }).Message);
+        Assert.Equal("moving its 40 pods costs more than it saves; a lower --disruption-cost would free it", Reason(Scene.Options with { DisruptionCost = 0.2 }).Message);
+        Assert.Equal("moving its 40 pods would exceed the limit of 39 moves; a higher --max-moves would free it", Reason(Scene.Options with { MaxMoves = 39 }).Message);
         Assert.Equal("MaxSlots", Reason(Scene.Options with { MaxSlots = 0 }).Code);
     }
 
@@ -83,7 +83,7 @@ public sealed class ReportTests
     {
         _scene.Main.Node("dearer", 9).App("cart", 4, "dearer");
 
-        Assert.Equal(new KeptReason("Target", "it takes shop/cart-0 in this plan"), Reason());
+        Assert.Equal(new KeptReason("Target", "it takes shop/cart-0 in this plan; no flag or annotation will free it"), Reason());
     }
 
     [Fact]
@@ -111,10 +111,10 @@ public sealed class ReportTests
     public void A_hold_by_the_caller_keeps_a_pod_or_a_node_in_the_callers_words()
     {
         _scene.Main.App("cart", 1, "dear").Change<PodFact>("cart-0", pod => Holds.On(pod, "CoolDown", "moved an hour ago"));
-        Assert.Equal(new KeptReason("CoolDown", "shop/cart-0 moved an hour ago", "shop/cart"), Reason());
+        Assert.Equal(new KeptReason("CoolDown", "shop/cart-0 moved an hour ago; plan again after that time", "shop/cart"), Reason());
 
         _scene.Main.Change<NodeFact>("dear", node => Holds.On(node, "OutOfScope", "is outside the policy"));
-        Assert.Equal(new KeptReason("OutOfScope", "dear is outside the policy"), Reason());
+        Assert.Equal(new KeptReason("OutOfScope", "dear is outside the policy; a wider scope in the policy would free it"), Reason());
     }
 
     [Theory]

@@ -45,7 +45,7 @@ public sealed class OptionalKindTests
     public async Task A_dump_has_all_that_a_plan_reads_and_no_secret()
     {
         using var folder = new TempFolder();
-        await using var fleet = await SimulatedFleet.StartAsync([Cluster(), Fleets.Stateful()], new());
+        await using var fleet = await SimulatedFleet.StartAsync([Cluster(), Fleets.Stateful()], new(), TestPlatform.Cancellation);
         fleet.WriteKubeconfig(folder["kubeconfig"]);
         string[] command = ["dump", folder["out"], "--kubeconfig", folder["kubeconfig"], "--all-contexts"];
 

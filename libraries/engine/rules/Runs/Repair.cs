@@ -1,3 +1,4 @@
+using Restow.Contracts.Api;
 using Restow.Contracts.Plans;
 using Restow.Rules.Fleets;
 
@@ -11,6 +12,7 @@ internal sealed class Repair
 {
     private readonly RuleBook _book;
     private readonly Remainder _remainder;
+    private readonly RunTerms _terms;
     private readonly Timeline _timeline;
     private readonly IReadOnlyDictionary<Pod, Assignment> _assignments;
     private readonly int _lastSurgeSlot;
@@ -18,10 +20,19 @@ internal sealed class Repair
     /// <summary>The pods that need a target, and why the one that they had will not do.</summary>
     private readonly Dictionary<Pod, string?> _unplaced = [];
 
+    private readonly List<(Pod Pod, Pod For)> _roomMakers = [];
+    private readonly HashSet<(string Namespace, string Workload)> _troubled;
+
     /// <param name="book">Of the fleet once the moves in flight are made.</param>
-    public Repair(RuleBook book, Remainder remainder, IReadOnlyDictionary<Pod, Assignment> assignments)
+    public Repair(RuleBook book, Remainder remainder, RunTerms terms, IReadOnlyDictionary<Pod, Assignment> assignments)
     {
-        (_book, _remainder, _assignments) = (book, remainder, assignments);
+        (_book, _remainder, _terms, _assignments) = (book, remainder, terms, assignments);
+        _troubled =
+        [
+            .. from move in remainder.Moves
+               where move.BacksOffWorkload || move.State == MoveState.Failed || move.Retries > 0
+               select (move.Move.Namespace, move.Move.Workload),
+        ];
         _timeline = new Timeline(book.Fleet);
         _lastSurgeSlot = remainder.Moves.Where(move => move.Move.Kind == MoveKind.Surge).Select(move => move.Slot).DefaultIfEmpty(1).Max();
     }
@@ -48,6 +59,11 @@ internal sealed class Repair
         foreach (var assignment in _assignments.Values)
         {
             Record(assignment);
+        }
+
+        foreach (var (pod, other) in _roomMakers.Where(maker => EmptiesNode(maker.For)))
+        {
+            _remainder.Repair(id: null, _timeline.SlotOf(pod), _timeline.MoveOf(pod), $"It makes room for {other}.");
         }
     }
 
@@ -98,17 +114,29 @@ internal sealed class Repair
     /// <summary>Null for a pod that no other target would help. A restart's target is the verifier's to choose.</summary>
     private Errand? ErrandOf(Pod pod)
     {
-        var assignment = _assignments[pod];
+        if (!_assignments.TryGetValue(pod, out var assignment))
+        {
+            return MayMakeRoom(pod) ? new Errand(pod, pod.Home.Cluster, Slots: [1], Refused: []) : null;
+        }
+
         var planned = assignment.Planned;
         var cluster = planned is null ? pod.Home.Cluster : _book.Fleet.Clusters.Find(each => each.Name == planned.Move.To.Cluster);
-        if (pod.Restarts || planned?.Move.Kind == MoveKind.Restart || cluster is null || pod.ReplacementIn(cluster) is null)
+        if (!EmptiesNode(pod) || pod.Restarts || planned?.Move.Kind == MoveKind.Restart || cluster is null || pod.ReplacementIn(cluster) is null)
         {
             return null;
         }
 
-        int[] slots = [planned?.Slot ?? 1, _lastSurgeSlot, 1];
+        int[] slots = [planned?.Slot ?? 1, _lastSurgeSlot, 1, 2];
         return new Errand(pod, cluster, [.. slots.Distinct()], RefusedBy(assignment));
     }
+
+    /// <summary>A pod that the run has moved once is left in peace, and so is a workload that would only make it wait.</summary>
+    private bool MayMakeRoom(Pod pod) =>
+        pod is { CanMove: true, Restarts: false, Deployment: { UnreadyPods: [] } deployment }
+        && deployment.WhyUnsettled() is null
+        && _terms.IsInScope(pod.Namespace)
+        && _book.Fleet.Origins?.ContainsKey(pod) != true
+        && !_troubled.Contains((pod.Namespace, pod.Workload));
 
     /// <summary>Returns the pods that fit nowhere.</summary>
     private List<Pod> Place()
@@ -118,12 +146,15 @@ internal sealed class Repair
             .ToList();
         if (errands.Count > 0)
         {
-            var search = new TargetSearch(_book, _timeline, _remainder.Release, ErrandOf);
+            var moves = _remainder.Moves.Count(move => move.State != MoveState.Dropped) + _assignments.Values.Count(each => each.Id is null);
+            var search = new TargetSearch(_book, _timeline, _remainder.Release, ErrandOf) { MovesLeft = _terms.MoveLimit!.Value - moves };
 
             // One move can make another possible, as under a spread constraint.
             while (errands.RemoveAll(search.TryPlace) > 0)
             {
             }
+
+            _roomMakers.AddRange(search.RoomMakers);
         }
 
         return errands.ConvertAll(errand => errand.Pod);

@@ -57,7 +57,7 @@ internal sealed class RunReview
         var ids = _remainder.Unstarted.ToList();
         if (_terms.Repairs)
         {
-            var repair = new Repair(book, _remainder, new Assignments(book.Fleet, _remainder, _terms, _projection.InFlight).Make());
+            var repair = new Repair(book, _remainder, _terms, new Assignments(book.Fleet, _remainder, _terms, _projection.InFlight).Make());
             repair.Run(roomMayCome: !IsAtRest || _live.Clusters.Any(IsChanging));
             ids = [.. _remainder.Unstarted.Except(repair.Parked)];
         }

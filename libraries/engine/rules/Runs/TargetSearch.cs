@@ -25,7 +25,7 @@ internal sealed class TargetSearch
     /// <summary>By node and resource, what is free once every move is made. It rules most nodes out at a glance.</summary>
     private readonly long[][] _free;
 
-    /// <param name="errandOf">For a pod that has a target: where else it may go. Null if it must keep that one.</param>
+    /// <param name="errandOf">For a pod that has a target, or stays where it is: where else it may go. Null if it may not.</param>
     public TargetSearch(RuleBook book, Timeline timeline, IReadOnlySet<NodeRef> release, Func<Pod, Errand?> errandOf)
     {
         (_book, _timeline, _release, _errandOf) = (book, timeline, release, errandOf);
@@ -37,7 +37,13 @@ internal sealed class TargetSearch
         }
     }
 
-    /// <summary>If no node has room, other pods may get other targets to make some.</summary>
+    /// <summary>How many more pods may leave nodes that stay, to make room there.</summary>
+    public int MovesLeft { get; set; }
+
+    /// <summary>The pods that now do so, each with the pod that it makes room for.</summary>
+    public List<(Pod Pod, Pod For)> RoomMakers { get; } = [];
+
+    /// <summary>If no node has room, other pods may go elsewhere to make some.</summary>
     public bool TryPlace(Errand errand) => TryPlace(errand, Candidates(errand)) || TryInPlaceOfOne(errand) || TryInPlaceOfSeveral(errand);
 
     private static long[] SizeIn(Pod pod, Cluster cluster) => pod.ReplacementIn(cluster)!.Size;
@@ -117,26 +123,32 @@ internal sealed class TargetSearch
     private bool TryInPlaceOfSeveral(Errand errand)
     {
         var clearings =
-            from node in Allowed(errand)
-            where _book.Refusal(errand.Pod, node) is null
+            from node in Allowed(errand).Where(node => _book.Refusal(errand.Pod, node) is null).Take(MostSwapsTried)
             let others = InTheWay(errand.Pod, node)
-            where others.Count > 0
-            orderby others.Count
+            let added = others.Count(other => other.Home == node)
+            where others.Count > 0 && added <= MovesLeft
+            orderby added, others.Count
             select (node, others);
         return clearings.Take(MostNodesCleared).ToList().Exists(clearing => TryInPlaceOf(clearing.others, errand, clearing.node));
     }
 
-    /// <summary>Arrivals that each fit elsewhere, and without which the pod would fit. None if there are not enough.</summary>
+    /// <summary>Pods that each fit elsewhere, and without which the pod would fit. None if there are not enough.</summary>
     private List<Pod> InTheWay(Pod pod, Node node)
     {
         var (size, freed) = (SizeIn(pod, node.Cluster), new long[node.Allocatable.Length]);
+        long[] SizeHere(Pod other) => other.Home == node ? other.Running.Size : SizeIn(other, node.Cluster);
         bool FitsElsewhere(Pod other) => Allowed(_errandOf(other)!).Any(host => host != node && Fits(SizeIn(other, node.Cluster), host, freed: null));
 
+        // Those that move in any case come first.
+        var residents = node.Pods.Where(other => !_timeline.Moves(other) && _errandOf(other) is not null);
+        var candidates = Displaceable(node).Concat(residents)
+            .OrderBy(other => other.Home == node)
+            .ThenByDescending(other => SizeHere(other)[ResourceTable.Cpu]);
         List<Pod> others = [];
-        foreach (var other in Displaceable(node).Where(FitsElsewhere).OrderByDescending(other => SizeIn(other, node.Cluster)[ResourceTable.Cpu]))
+        foreach (var other in Fits(size, node, freed) ? [] : candidates.Where(FitsElsewhere))
         {
             others.Add(other);
-            freed = [.. freed.Zip(SizeIn(other, node.Cluster), (sum, amount) => sum + amount)];
+            freed = [.. freed.Zip(SizeHere(other), (sum, amount) => sum + amount)];
             if (Fits(size, node, freed))
             {
                 return others;
@@ -148,10 +160,15 @@ internal sealed class TargetSearch
 
     private bool TryInPlaceOf(List<Pod> others, Errand errand, Node node)
     {
+        bool GoesElsewhere(Pod other) => _errandOf(other) is { } elsewhere && TryPlace(elsewhere, Candidates(elsewhere));
+
         var slots = others.ConvertAll(_timeline.SlotOf);
+        var residents = others.FindAll(other => other.Home == node);
         others.ForEach(other => Set(other, other.Home, Timeline.Never));
-        if (TryPlace(errand, [node]) && others.Select(_errandOf).All(elsewhere => TryPlace(elsewhere!, Candidates(elsewhere!))))
+        if (residents.TrueForAll(GoesElsewhere) && TryPlace(errand, [node]) && others.Except(residents).All(GoesElsewhere))
         {
+            MovesLeft -= residents.Count;
+            RoomMakers.AddRange(residents.Select(resident => (resident, errand.Pod)));
             return true;
         }
 
