@@ -7,6 +7,7 @@ using Restow.Rules.Owners;
 using Restow.Rules.Preferences;
 using Restow.Solvers.Bounds;
 using Restow.Solvers.Problems;
+using Restow.Solvers.Search;
 
 namespace Restow.Solvers.Margins;
 
@@ -53,10 +54,14 @@ internal sealed class MarginReport
         }
 
         var options = weighed.Book.Options with { Preferences = PreferenceMode.Keep };
-        var budget = new Budget(options, cancellation).Share(Share);
         var problem = new Problem(new RuleBook(facts, options)).WithAlpha(weighed.Alpha);
-        var kept = new AutoSolver().Solve(problem, new LowerBounds(problem, budget.Share(0)), budget).Solution;
-        return Math.Round(Math.Max(0, SpareNodes.Keep(problem, kept, options.Spare).Cost - plan.Cost.After), 9);
+        var budget = new Budget(options, cancellation).Share(Share);
+
+        // The plan less the nodes that break a preference is a far better start than the time would allow to find.
+        var shrunk = new LiveReview(problem.Book, PlanSteps.Of(plan), restartsLeft: int.MaxValue, waiting: []).Timeline;
+        var search = new LocalSearch(problem, new LowerBounds(problem, budget.Share(0)), budget, new Solution(problem, shrunk));
+        search.Run(budget);
+        return Math.Round(Math.Max(0, SpareNodes.Keep(problem, search.Best, options.Spare).Cost - plan.Cost.After), 9);
     }
 
     public PlanMargins Margins()
