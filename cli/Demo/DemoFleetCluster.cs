@@ -22,11 +22,16 @@ internal sealed class DemoFleetCluster
             var zone = zones[index % zones.Length];
             var item = Builder.Node(node.Name, cpu: node.Cpu, memoryGi: node.MemoryGi, zone: zone, instanceType: node.InstanceType);
             item.Child("spec")["providerID"] = $"{providerPrefix}{zone}/{node.Name}";
+            if (IsEks(node))
+            {
+                item.Child("metadata", "labels")["eks.amazonaws.com/nodegroup"] = "workers";
+            }
 
             // The kubelet and the system keep a part of each machine.
             item.Child("status", "allocatable").Merge(new JsonObject { ["cpu"] = $"{(node.Cpu * 1000) - 90}m", ["memory"] = $"{node.MemoryGi * 940}Mi" });
         }
 
+        PublishAutoscalerStatus();
         Builder.DaemonSet("kube-proxy", Options("kube-system", "kube-proxy", cpu: 0.1, memoryGi: 0.125));
         Builder.DaemonSet(networkAgent, Options("kube-system", networkAgent, cpu: 0.05, memoryGi: 0.125));
         Builder.DaemonSet("log-shipper", Options("monitoring", "log-shipper", cpu: 0.1, memoryGi: 0.25));
@@ -55,6 +60,18 @@ internal sealed class DemoFleetCluster
             cluster.Builder.Deployment(name, cluster == this ? homes.ConvertAll(node => node.Name) : [], options);
             cluster.Builder.Service(name, @namespace);
         }
+    }
+
+    /// <summary>On EKS a label names a node's group. Elsewhere the node's own name begins with it.</summary>
+    private static bool IsEks(DemoNode node) => node.Name.StartsWith("ip-", StringComparison.Ordinal);
+
+    /// <summary>Without it, a plan warns that nothing will end the nodes that it releases.</summary>
+    private void PublishAutoscalerStatus()
+    {
+        var groups = _nodes.CountBy(node => IsEks(node) ? "eks-workers" : node.Name[..node.Name.LastIndexOf('-')])
+            .Select(group => $"- name: {group.Key}\n  health:\n    cloudProviderTarget: {group.Value}\n    minSize: 0\n");
+        var status = Builder.Add("v1", "ConfigMap", "kube-system", "cluster-autoscaler-status");
+        status["data"] = new JsonObject { ["status"] = $"nodeGroups:\n{string.Concat(groups)}" };
     }
 
     private static WorkloadOptions Options(string @namespace, string name, double cpu, double memoryGi) =>
