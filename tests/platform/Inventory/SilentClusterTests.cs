@@ -73,7 +73,7 @@ public sealed class SilentClusterTests
 
         Assert.Equal("local", Assert.Single(plan.Release).Node);
         var reason = Assert.Single(plan.Kept.Single(node => node.Node == "dear").Reasons);
-        Assert.EndsWith("must stay in r0 while the latency bounds of us are not known", reason.Message);
+        Assert.EndsWith("must stay in r0 while the latency bounds of us are not known; plan again once that cluster's agent reports", reason.Message);
         Assert.Contains(plan.Warnings, warning => warning.Code == "SilentCluster");
     }
 

@@ -30,9 +30,16 @@ public sealed class OwnerRunTests
         var old = _cluster.Rollout("web", ["dear"])[0];
         await using var platform = await TestPlatform.StartAsync(_cluster, new() { Simulator = new() { EndpointDelay = TimeSpan.FromSeconds(1) } });
         var (eu, listed) = (platform.Fleet["eu"], 0);
-        eu.Watch(request => listed = request is { Verb: "patch", Kind: Kinds.Pod } && request.Name == old
-            ? eu.Find(Kinds.EndpointSlice, "default", "web")!.Json.Items("endpoints").Count(endpoint => endpoint.Flag("conditions", "ready"))
-            : listed);
+        int ReadyEndpoints() =>
+            eu.Find(Kinds.EndpointSlice, "default", "web")?.Json.Items("endpoints").Count(endpoint => endpoint.Flag("conditions", "ready")) ?? 0;
+        await Eventually.HoldsAsync(() => ReadyEndpoints() == 1);
+        eu.Watch(request =>
+        {
+            if (request is { Verb: "patch", Kind: Kinds.Pod } && request.Name == old)
+            {
+                listed = ReadyEndpoints();
+            }
+        });
 
         var plan = await platform.RunAsync();
 
