@@ -37,7 +37,8 @@ internal sealed class ProcessFleet(SimulatedFleet fleet) : IAsyncDisposable
         {
             Add(name, "Restow.Agent", new()
             {
-                ["BROKER"] = await EnrolCommand.EnrolAsync(name, $"{broker}", management, AgentPassword, TestPlatform.Cancellation),
+                ["BROKER"] = await Enrolments.OneAtATimeAsync(
+                    () => EnrolCommand.EnrolAsync(name, $"{broker}", management, AgentPassword, TestPlatform.Cancellation)),
                 ["AGENT__CLUSTER"] = name,
                 ["AGENT__CONTEXT"] = name,
                 ["AGENT__KUBECONFIG"] = _folder["kubeconfig"],

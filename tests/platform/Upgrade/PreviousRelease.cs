@@ -1,3 +1,4 @@
+using Restow.Platform.Tests.Support;
 using Restow.Testing;
 
 namespace Restow.Platform.Tests.Upgrade;
@@ -27,7 +28,7 @@ internal static class PreviousRelease
 
     /// <summary>Makes an agent's broker account with the permissions that the previous release gave.</summary>
     /// <returns>The agent's broker address.</returns>
-    public static async Task<string> EnrolAsync(string cluster, Uri broker)
+    public static Task<string> EnrolAsync(string cluster, Uri broker) => Enrolments.OneAtATimeAsync(async () =>
     {
         var management = new Uri((await TestServers.RabbitMqManagementAsync()).BaseAddress!, "..");
         string[] settings = [$"BROKER={broker}", $"ENROL_PASSWORD={Processes.ProcessFleet.AgentPassword}"];
@@ -36,5 +37,5 @@ internal static class PreviousRelease
         await enrol.WaitForExitAsync();
         Assert.True(enrol.ExitCode == 0, output[1]);
         return output[0].Trim();
-    }
+    });
 }
