@@ -16,18 +16,19 @@ internal sealed class PartialDump
         var nodes = cluster.Facts.OfType<NodeFact>().Select(node => node.Name).ToList();
         var bare = nodes.Except(cluster.Facts.OfType<PodFact>().Select(pod => pod.NodeName ?? "")).ToList();
         var lacking = Lacking(cluster, files);
-        string?[] otherSigns =
+        string?[] namespaceSigns =
         [
-            Uncounted(lacking),
             .. files.SelectMany(file => file.CutShort).Select(where => $"{where}, so later namespaces may be missing."),
-            .. MissingOwners(cluster, pods),
             MissingPods(cluster, pods),
             FewNamespaces(cluster, pods),
         ];
+        string?[] otherSigns = [Uncounted(lacking), .. MissingOwners(cluster, pods), .. namespaceSigns];
 
         // A missing pod of a DaemonSet keeps no node by itself. Any other could be on any node.
         var areBareInDoubt = otherSigns.Any(sign => sign is not null) || (bare.Count >= ManyBareNodes && 4 * bare.Count >= 3 * nodes.Count);
-        var inDoubt = lacking.Exists(workload => workload.Key.Kind != "DaemonSet") ? nodes : areBareInDoubt ? bare : [];
+        var inDoubt = lacking.Exists(workload => workload.Key.Kind != "DaemonSet") ? nodes
+            : namespaceSigns.Any(sign => sign is not null) ? SeemingIdle(nodes, pods)
+            : areBareInDoubt ? bare : [];
         Marked = cluster with { PartlyKnownNodes = inDoubt.ToHashSet() };
         Warnings = new[] { BareNodes(bare, inDoubt.Count > 0), MissingNodes(nodes, pods) }.Concat(otherSigns).OfType<string>()
             .Select(sign => new PlanWarning(PartialInput.Code, $"The dump of {cluster.Name} looks partial: {sign}"));
@@ -37,6 +38,10 @@ internal sealed class PartialDump
     public ClusterFacts Marked { get; }
 
     public IEnumerable<PlanWarning> Warnings { get; }
+
+    /// <summary>Every real node runs pods of kube-system, so one whose workloads were left out is seldom bare.</summary>
+    private static List<string> SeemingIdle(List<string> nodes, List<PodFact> pods) =>
+        [.. nodes.Except(pods.Where(pod => !pod.Deleting && pod.Owner?.Kind is not ("DaemonSet" or "Node")).Select(pod => pod.NodeName ?? ""))];
 
     /// <summary>It goes by Ready pods, since one that was made a moment after the pods were listed is not Ready yet.</summary>
     private static List<(FactKey Key, int Missing)> Lacking(ClusterFacts cluster, IReadOnlyList<FileFacts> files)

@@ -84,4 +84,23 @@ public sealed class BlemishedDumpTests : DumpTest
         Assert.All(plan.Slots.SelectMany(slot => slot.Moves), move => Assert.Equal("cheap", move.To.Node));
         Assert.Contains("partial", (await RestowCli.OutputAsync("plan", file)).Split('\n')[0]);
     }
+
+    [Theory]
+    [InlineData(true, "dear")]
+    [InlineData(false, "")]
+    public async Task A_node_with_only_DaemonSet_pods_is_empty_only_in_a_dump_of_every_namespace(bool listsNamespaces, string released)
+    {
+        var cluster = new ClusterBuilder("shop");
+        cluster.Node("cheap", price: 1);
+        cluster.Node("dear", price: 5);
+        cluster.Pod("anchor", "cheap");
+        cluster.Namespace("kube-system");
+        cluster.DaemonSet("kube-proxy", new() { Namespace = "kube-system" });
+        var items = cluster.Items.Where(item => listsNamespaces || (string?)item["kind"] != "Namespace");
+        var file = Files.Write("shop.json", new JsonArray([.. items.Select(item => item.DeepClone())]).ToJsonString());
+
+        var plan = await RestowCli.JsonAsync<Plan>("plan", file);
+
+        Assert.Equal(released, string.Join(' ', plan.Release.Select(node => node.Node)));
+    }
 }

@@ -50,7 +50,7 @@ internal sealed class CollapseRule(string domainName, Topology topology, List<Po
     }
 
     public override Fault Explain(Timeline timeline, Breach breach) =>
-        new("Collapse", $"{(replicas.Count == 2 ? "both" : $"all {replicas.Count}")} pods of {breach.Pod.Namespace}/{breach.Pod.Workload} would share one {domainName} (--allow-collapse permits that)");
+        new("Collapse", $"{(replicas.Count == 2 ? "both" : $"all {replicas.Count}")} pods of {breach.Pod.Namespace}/{breach.Pod.Workload} would share one {domainName}");
 
     protected override Breach? CheckSlot(Timeline timeline, int slot, Pod mover) =>
         !IsSpreadAfter(timeline, slot) && IsSpreadAfter(timeline, slot - 1) && WasSpreadBeforeRun(timeline.Fleet) ? new Breach(slot, mover) : null;
