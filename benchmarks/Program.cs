@@ -36,4 +36,17 @@ command.SetAction(given =>
     Console.Write(comparison.Run(given.GetValue(resume), Console.Error));
     return 0;
 });
+var target = new Argument<string>("FOLDER");
+var nodes = new Option<int>("--nodes") { DefaultValueFactory = _ => 30 };
+var seed = new Option<int>("--seed") { DefaultValueFactory = _ => 1 };
+var production = new Command("fleet", "Writes a production-like cluster at real prices, with a catalog, as a dump.") { target, nodes, seed };
+nodes.Validators.Add(given =>
+{
+    if (given.GetValueOrDefault<int>() < 3)
+    {
+        given.AddError("--nodes must be 3 or more, one for each zone.");
+    }
+});
+production.SetAction(given => new ProductionFleet(given.GetValue(nodes), given.GetValue(seed)).Write(given.GetRequiredValue(target)));
+command.Add(production);
 return command.Parse(args).Invoke();

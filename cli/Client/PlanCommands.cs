@@ -125,6 +125,7 @@ internal static class PlanCommands
         ("State", $"{Query.Spell(plan.State)}{(plan.Reason is null ? "" : $": {plan.Reason}")}"),
         ("Requested by", $"{plan.RequestedBy}, {Call.Time(plan.CreatedAt)}"),
         ("Trigger", plan.Trigger),
+        ("Purchases", plan.Summary?.PurchaseNotice()),
         ("Restarts", plan.Summary?.RestartNotice()),
         ("Jobs", plan.Summary?.JobNotice(plan.Options)),
         ("Limits", plan.Summary is { Released: > 0 } summary ? RunWording.Limits(summary, plan.Options) : null),

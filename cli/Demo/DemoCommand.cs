@@ -61,7 +61,7 @@ internal sealed class DemoCommand(TextReader input)
     private async Task<int> RunAsync(ParseResult arguments, CancellationToken interrupted)
     {
         var (terminal, yes, format) = (arguments.InvocationConfiguration, arguments.GetValue(_yes), arguments.GetValue(_output));
-        var planning = _planning.Read(arguments) with { TimeLimitSeconds = 3 };
+        var planning = _planning.Read(arguments) with { TimeLimitSeconds = 3, Buy = true };
         await using var world = await DemoWorld.StartAsync(interrupted);
         var options = new PlatformOptions(world.Folder, world.Agents)
         {

@@ -20,6 +20,12 @@ internal static class DemoFleet
     {
         DemoFleetCluster aws = Aws(), gcp = Gcp(), azure = Azure();
 
+        // Only Frankfurt can add nodes, and only of AMD's cheaper families.
+        aws.Builder.NodePool("general", """
+            {"limits":{"cpu":"32"},
+             "template":{"spec":{"requirements":[{"key":"karpenter.k8s.aws/instance-family","operator":"In","values":["c6a","m6a","r6a"]}]}}}
+            """);
+
         // What must stay near the database and the cache can reach Belgium, but not Dublin.
         aws.Stateful("shop", "orders-db", cpu: 3, memoryGi: 24, aws.Node(0));
         aws.Stateful("shop", "session-cache", cpu: 1, memoryGi: 8, aws.Node(1));

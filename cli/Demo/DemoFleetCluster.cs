@@ -1,6 +1,8 @@
 using System.Text.Json.Nodes;
+using Restow.Contracts.Facts;
 using Restow.Simulator;
 using Restow.Simulator.Objects;
+using Restow.Tables.Catalogs;
 
 namespace Restow.Cli.Demo;
 
@@ -39,6 +41,11 @@ internal sealed class DemoFleetCluster
     }
 
     public ClusterBuilder Builder { get; }
+
+    /// <summary>What is allocatable on a node that is bought.</summary>
+    public static MachineSize? SizeOf(string instanceType) => InstanceSizes.Find(instanceType)?.Capacity is { } size
+        ? new((size[ResourceNames.Cpu] - 60) / 1000.0, (size[ResourceNames.Memory] >> 30) * 940 / 1024.0)
+        : null;
 
     public DemoNode Node(int index) => _nodes[index];
 

@@ -17,6 +17,8 @@ internal sealed class DemoWorld(SimulatedFleet fleet) : IAsyncDisposable
         StartDelay = TimeSpan.FromSeconds(1),
         StopDelay = TimeSpan.FromSeconds(0.5),
         AutoscalerDelay = TimeSpan.FromSeconds(1),
+        BootDelay = TimeSpan.FromSeconds(2),
+        SizeOf = DemoFleetCluster.SizeOf,
     };
 
     private double _costBefore;
@@ -26,7 +28,16 @@ internal sealed class DemoWorld(SimulatedFleet fleet) : IAsyncDisposable
     public string LatencyFile => Path.Combine(Folder, "latency.csv");
 
     public IReadOnlyList<AgentSettings> Agents =>
-        [.. fleet.Clusters.Select(cluster => new AgentSettings { Cluster = cluster.Name, Context = cluster.Name, Kubeconfig = Kubeconfig, AllowMoves = true })];
+    [
+        .. fleet.Clusters.Select(cluster => new AgentSettings
+        {
+            Cluster = cluster.Name,
+            Context = cluster.Name,
+            Kubeconfig = Kubeconfig,
+            AllowMoves = true,
+            Provision = cluster.List("NodePool").Count > 0 ? ProvisionMode.Karpenter : ProvisionMode.None,
+        }),
+    ];
 
     private string Kubeconfig => Path.Combine(Folder, "kubeconfig");
 

@@ -21,7 +21,20 @@ internal sealed class PlatformArguments
     private readonly Option<string[]> _release = new("--release")
     {
         HelpName = "[CLUSTER=]MODE",
-        Description = "What becomes of an emptied node: cordon (the default) leaves it to the autoscaler, delete deletes the Node, webhook calls yours.",
+        Description = "What becomes of an emptied node: cordon (the default) leaves it to the autoscaler, delete deletes the Node, "
+            + "cluster-api ends its Machine, webhook calls yours.",
+    };
+
+    private readonly Option<string[]> _provision = new("--provision")
+    {
+        HelpName = "[CLUSTER=]MODE",
+        Description = "How a node is bought: karpenter creates a NodeClaim, cluster-api raises a machine group, webhook calls yours. Default: none.",
+    };
+
+    private readonly Option<string> _provisionTimeout = new("--provision-timeout")
+    {
+        HelpName = "15m",
+        Description = "How long a bought node and its DaemonSets have to turn Ready.",
     };
 
     public static IConfiguration Variables => new ConfigurationBuilder().AddEnvironmentVariables(SettingsReader.Prefix).Build();
@@ -38,7 +51,7 @@ internal sealed class PlatformArguments
 
     public void AddTo(Command command)
     {
-        foreach (var option in (Option[])[_data, _readyTimeout, _settle, _release])
+        foreach (var option in (Option[])[_data, _readyTimeout, _settle, _release, _provision, _provisionTimeout])
         {
             command.Add(option);
         }
@@ -47,14 +60,19 @@ internal sealed class PlatformArguments
     /// <summary>Fails at once on a cluster that cannot be read, which its agent would only log.</summary>
     public async Task<PlatformOptions> ReadAsync(ParseResult arguments, IReadOnlyList<AgentSettings> clusters, bool allowMoves, CancellationToken cancellation)
     {
-        var releases = ReadReleases(arguments, clusters);
+        Dictionary<string, Dictionary<string, string>> modes = new()
+        {
+            ["Agent:Release"] = ReadModes<ReleaseMode>(arguments, _release, clusters),
+            ["Agent:Provision"] = ReadModes<ProvisionMode>(arguments, _provision, clusters),
+        };
         var executor = Variables.Read<ExecutorSettings>("Executor");
-        var options = new PlatformOptions(arguments.GetValue(_data) ?? DataFolder.Default, [.. clusters.Select(cluster => AgentFor(cluster, allowMoves, releases))])
+        var options = new PlatformOptions(arguments.GetValue(_data) ?? DataFolder.Default, [.. clusters.Select(cluster => AgentFor(cluster, allowMoves, modes))])
         {
             Planner = Variables.Read<PlannerSettings>("Planner"),
             Executor = executor with
             {
                 ReadyTimeout = ReadDuration(arguments, _readyTimeout, allowZero: false) ?? executor.ReadyTimeout,
+                ProvisionTimeout = ReadDuration(arguments, _provisionTimeout, allowZero: false) ?? executor.ProvisionTimeout,
                 Settle = ReadDuration(arguments, _settle, allowZero: true) ?? executor.Settle,
             },
         };
@@ -69,12 +87,16 @@ internal sealed class PlatformArguments
         var text => throw new InputException($"{option.Name} must be a duration such as {option.HelpName}, and below a day, not {text}."),
     };
 
-    private static AgentSettings AgentFor(AgentSettings cluster, bool allowMoves, Dictionary<string, string> releases)
+    /// <param name="modes">By setting, then by cluster.</param>
+    private static AgentSettings AgentFor(AgentSettings cluster, bool allowMoves, Dictionary<string, Dictionary<string, string>> modes)
     {
         Dictionary<string, string?> flags = new() { ["Agent:Cluster"] = cluster.Cluster };
-        if ((releases.GetValueOrDefault(cluster.Cluster) ?? releases.GetValueOrDefault("")) is { } mode)
+        foreach (var (setting, byCluster) in modes)
         {
-            flags["Agent:Release"] = mode;
+            if ((byCluster.GetValueOrDefault(cluster.Cluster) ?? byCluster.GetValueOrDefault("")) is { } mode)
+            {
+                flags[setting] = mode;
+            }
         }
 
         var settings = new ConfigurationBuilder().AddConfiguration(Variables).AddInMemoryCollection(flags).Build().Read<AgentSettings>("Agent");
@@ -82,19 +104,28 @@ internal sealed class PlatformArguments
     }
 
     /// <summary>Modes by cluster. The empty name stands for every other cluster.</summary>
-    private Dictionary<string, string> ReadReleases(ParseResult arguments, IReadOnlyList<AgentSettings> clusters)
+    private static Dictionary<string, string> ReadModes<T>(ParseResult arguments, Option<string[]> flag, IReadOnlyList<AgentSettings> clusters)
+        where T : struct, Enum
     {
-        Dictionary<string, string> releases = [];
-        foreach (var text in arguments.GetValue(_release) ?? [])
+        var known = Array.ConvertAll(Enum.GetValues<T>(), mode => HyphenatedEnum.Spell(mode));
+        Dictionary<string, string> modes = [];
+        foreach (var text in arguments.GetValue(flag) ?? [])
         {
             var split = text.LastIndexOf('=');
             var (name, mode) = (text[..Math.Max(0, split)], text[(split + 1)..]);
-            releases[name] =
-                mode is not ("cordon" or "delete" or "webhook") ? throw new InputException($"--release must be cordon, delete or webhook, not {mode}.")
-                : name != "" && clusters.All(cluster => cluster.Cluster != name) ? throw new InputException($"--release names {name}, which is not one of the chosen clusters.")
-                : mode;
+            if (!known.Contains(mode))
+            {
+                throw new InputException($"{flag.Name} must be {string.Join(", ", known[..^1])} or {known[^1]}, not {mode}.");
+            }
+
+            if (name != "" && clusters.All(cluster => cluster.Cluster != name))
+            {
+                throw new InputException($"{flag.Name} names {name}, which is not one of the chosen clusters.");
+            }
+
+            modes[name] = mode;
         }
 
-        return releases;
+        return modes;
     }
 }

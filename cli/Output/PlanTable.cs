@@ -22,6 +22,7 @@ internal sealed class PlanTable(Plan plan, PlanningOptions options, Report repor
     public void Write()
     {
         Summary();
+        Bought();
         Released();
         Awaited();
         Slots();
@@ -42,7 +43,7 @@ internal sealed class PlanTable(Plan plan, PlanningOptions options, Report repor
         report.Heading(PartialInput.Is(plan) ? $"{headline}. {PartialInput.Notice}" : headline);
         report.Paragraph($"{Count(plan.Fleet.Clusters, "cluster")}, {Count(plan.Fleet.Nodes, "node")}, {Count(plan.Fleet.Pods, "pod")}");
         var summary = PlanSummary.Of(plan);
-        foreach (var notice in new[] { summary.RestartNotice(), summary.JobNotice(options) }.OfType<string>())
+        foreach (var notice in new[] { summary.PurchaseNotice(), summary.RestartNotice(), summary.JobNotice(options) }.OfType<string>())
         {
             report.Paragraph(notice);
         }
@@ -65,6 +66,24 @@ internal sealed class PlanTable(Plan plan, PlanningOptions options, Report repor
 
         var solver = string.Create(CultureInfo.InvariantCulture, $"Solver {plan.Solver.Name}, {plan.Solver.Seconds:0.0} s.");
         report.Paragraph($"Gap to the lower bound: {Percent(BoundGap.Of(plan), after)}. {BoundGap.Verdict(plan)} {solver}");
+    }
+
+    private void Bought()
+    {
+        if (plan.Buy.Count == 0)
+        {
+            return;
+        }
+
+        var arriving = plan.Slots.SelectMany(slot => slot.Moves).CountBy(move => move.To).ToDictionary();
+        report.Heading($"Nodes bought ({Whole(plan.Buy.Count)})");
+        report.Columns(
+            ["Node", ">per hour", ">per month", ">Pods", "What"],
+            Shown(plan.Buy, NodesShown).Select(node => new[]
+            {
+                Name(node.Ref), Hourly(node.HourlyPrice), Monthly(node.HourlyPrice), Whole(arriving.GetValueOrDefault(node.Ref)), node.Description,
+            }));
+        Rest(plan.Buy.Count, NodesShown, "node");
     }
 
     private void Released()

@@ -59,6 +59,11 @@ internal static class RunTable
         var rest = Math.Round(plan.RealisedSaving, 9) < plan.AchievedSaving
             ? "; the rest follows as the released nodes leave their clusters"
             : "";
+        if (plan.Purchases.Count > 0)
+        {
+            yield return ["Nodes bought", $"{tally.NodesBought} of {plan.Purchases.Count}"];
+        }
+
         yield return ["Nodes released", $"{tally.NodesReleased} of {run.Nodes.Count}"];
         yield return ["Saving achieved", tally.Saving];
         yield return ["Saved so far", $"{Monthly(plan.RealisedSaving)} a month{rest}"];

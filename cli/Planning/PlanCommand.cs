@@ -43,7 +43,7 @@ internal sealed class PlanCommand
             throw new InputException("-o html draws one plan, so it does not go with --frontier");
         }
 
-        var fleet = await ReadFleetAsync(arguments, cancellation);
+        var fleet = await ReadFleetAsync(arguments, options.Buy, cancellation);
         if (arguments.GetValue(_frontier))
         {
             FrontierWriter.Write(PlanMaker.Frontier(fleet, options, cancellation), format, output);
@@ -65,7 +65,7 @@ internal sealed class PlanCommand
         return 0;
     }
 
-    private async Task<FleetFacts> ReadFleetAsync(ParseResult arguments, CancellationToken cancellation)
+    private async Task<FleetFacts> ReadFleetAsync(ParseResult arguments, bool buys, CancellationToken cancellation)
     {
         var paths = arguments.GetValue(_paths) ?? [];
 
@@ -80,10 +80,10 @@ internal sealed class PlanCommand
             throw new InputException("give either dumps or --kubeconfig, --context and --all-contexts, not both");
         }
 
-        var input = new FleetInput(_planning.PricesPath(arguments), _planning.LatencyPath(arguments));
+        var input = new FleetInput(_planning.PricesPath(arguments), _planning.LatencyPath(arguments), _planning.CatalogPath(arguments));
         var dump = paths.Length > 0
             ? await Task.Run(() => DumpReader.Read(paths, cancellation: cancellation)).WaitAsync(cancellation) // A read of standard input cannot be interrupted.
             : new Dump(await _clusters.ReadAsync(arguments, cancellation), [], new Dictionary<string, string>());
-        return input.Complete(dump, TimeProvider.System.GetUtcNow());
+        return input.Complete(dump, TimeProvider.System.GetUtcNow(), buys);
     }
 }

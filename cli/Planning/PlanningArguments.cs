@@ -52,6 +52,26 @@ internal sealed class PlanningArguments
         Description = "A scheduler that filters nodes as the default one does, so that its pods may move. Give the flag once for each.",
     };
 
+    private readonly Option<bool> _buy = new("--buy")
+    {
+        Description = "Let the plan add cheaper nodes in place of those that it releases. With --allow-spot they may be spot capacity.",
+    };
+
+    private readonly Option<string> _catalog = Flag(
+        "--catalog",
+        "FILE",
+        "What may be bought: region,instance_type,hourly_price,cpu,memory,pods. Default: what the cluster's pools allow.");
+
+    private readonly Option<bool> _buyBurstable = new("--buy-burstable") { Description = "Also buy burstable types, such as t3." };
+    private readonly Option<string[]> _buyArchitectures = new("--buy-arch")
+    {
+        HelpName = "amd64|arm64",
+        Description = "Also buy this architecture, though the cluster runs none of it. Only pods that name it go there.",
+    };
+
+    private readonly Option<string> _maxPurchases = Flag("--max-purchases", "N", "Buy at most this many nodes.");
+    private readonly Option<string> _maxPurchaseCost = Flag("--max-purchase-cost", "COST", "Buy nodes for at most this much an hour in all.");
+
     private readonly Option<bool> _noRepair = new("--no-repair")
     {
         Description = "Let the run only shrink. By default it follows pods that were replaced, finds other targets and waits out rollouts.",
@@ -68,7 +88,8 @@ internal sealed class PlanningArguments
         Option[] options =
         [
             _prices, _latency, _solver, _disruptionCost, _timeLimit, _workLimit, _maxMoves, _maxSlots, _headroom, _spare, _preferences,
-            _allowSpot, _allowCollapse, _allowRestarts, _restartWeight, _maxRestarts, _waitForJobs, _schedulers, _seed,
+            _allowSpot, _allowCollapse, _allowRestarts, _restartWeight, _maxRestarts, _waitForJobs, _schedulers,
+            _buy, _catalog, _buyBurstable, _buyArchitectures, _maxPurchases, _maxPurchaseCost, _seed,
         ];
         foreach (var option in options)
         {
@@ -88,6 +109,8 @@ internal sealed class PlanningArguments
     public string? PricesPath(ParseResult arguments) => arguments.GetValue(_prices);
 
     public string? LatencyPath(ParseResult arguments) => arguments.GetValue(_latency);
+
+    public string? CatalogPath(ParseResult arguments) => arguments.GetValue(_catalog);
 
     /// <exception cref="InputException">A value is unreadable or out of range.</exception>
     public PlanningOptions Read(ParseResult arguments)
@@ -111,6 +134,11 @@ internal sealed class PlanningArguments
             MaxRestarts = Value(_maxRestarts, Whole<int>, "a whole number"),
             WaitForJobsSeconds = Value(_waitForJobs, Durations.Parse, "a duration such as 30m or 2h")?.TotalSeconds,
             Schedulers = arguments.GetValue(_schedulers) is [_, ..] names ? names : null,
+            Buy = arguments.GetValue(_buy),
+            BuyBurstable = arguments.GetValue(_buyBurstable),
+            BuyArchitectures = arguments.GetValue(_buyArchitectures) is [_, ..] architectures ? architectures : null,
+            MaxPurchases = Value(_maxPurchases, Whole<int>, "a whole number"),
+            MaxPurchaseCost = Value(_maxPurchaseCost, Fraction, "a number such as 2.5"),
             Seed = Value(_seed, Whole<int>, "a whole number") ?? defaults.Seed,
             NoRepair = arguments.GetValue(_noRepair),
             MaxFailures = Value(_maxFailures, Whole<int>, "a whole number"),
@@ -130,6 +158,7 @@ internal sealed class PlanningArguments
         "timeLimitSeconds" => _timeLimit.Name,
         "waitForJobsSeconds" => _waitForJobs.Name,
         "schedulers" => _schedulers.Name,
+        "buyArchitectures" => _buyArchitectures.Name,
         _ => "--" + JsonNamingPolicy.KebabCaseLower.ConvertName(option),
     };
 

@@ -17,13 +17,17 @@ internal sealed class ServeCommand
     private readonly Option<string> _metrics = new("--metrics") { HelpName = "URL", Description = "Where to serve /metrics for Prometheus, such as http://127.0.0.1:9090." };
     private readonly Option<string> _prices = new("--prices") { HelpName = "FILE", Description = "Your own node prices." };
     private readonly Option<string> _latency = new("--latency") { HelpName = "FILE", Description = "Latencies between regions." };
+    private readonly Option<string> _catalog = new("--catalog") { HelpName = "FILE", Description = "The instance types that plans may buy." };
     private readonly ClusterArguments _clusters = new();
     private readonly PlatformArguments _platform = new();
 
     public static Command Create()
     {
         var serve = new ServeCommand();
-        var command = new Command("serve", "Watch clusters and serve the HTTP API, all in this process.") { serve._allowMoves, serve._urls, serve._metrics, serve._prices, serve._latency };
+        var command = new Command("serve", "Watch clusters and serve the HTTP API, all in this process.")
+        {
+            serve._allowMoves, serve._urls, serve._metrics, serve._prices, serve._latency, serve._catalog,
+        };
         serve._clusters.AddTo(command);
         serve._platform.AddTo(command);
         command.SetAction(serve.RunAsync);
@@ -38,7 +42,7 @@ internal sealed class ServeCommand
         var options = await _platform.ReadAsync(arguments, _clusters.ChooseIfAny(arguments), allowMoves, interrupted);
         options = options with
         {
-            Planner = options.Planner.WithFiles(arguments.GetValue(_prices), arguments.GetValue(_latency)),
+            Planner = options.Planner.WithFiles(arguments.GetValue(_prices), arguments.GetValue(_latency), arguments.GetValue(_catalog)),
             Api = new ApiOptions(urls, new AdminToken(PlatformArguments.Variables["ADMIN_TOKEN"], error))
             {
                 Gateway = PlatformArguments.Variables.Read<GatewaySettings>("Gateway"),

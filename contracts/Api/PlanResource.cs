@@ -10,7 +10,7 @@ public sealed record PlanResource(Guid Id, PlanState State, string RequestedBy, 
     /// <summary>Null until it is solved.</summary>
     public PlanSummary? Summary { get; init; }
 
-    /// <summary>Of its moves, releases and options. An approval holds for this content alone.</summary>
+    /// <summary>Of its moves, releases, purchases and options. An approval holds for this content alone.</summary>
     public string? Digest { get; init; }
 
     public string? Policy { get; init; }
@@ -47,21 +47,26 @@ public sealed record PlanResource(Guid Id, PlanState State, string RequestedBy, 
 
     public IReadOnlyList<NodeRelease> Releases { get; init; } = [];
 
+    /// <summary>In the order of the plan's. Empty until it is approved.</summary>
+    public IReadOnlyList<PurchaseProgress> Purchases { get; init; } = [];
+
     /// <summary>The clusters that an admin has declared lost, so that the run can end without them.</summary>
     public IReadOnlyList<string> LostClusters { get; init; } = [];
 
     /// <summary>Failed moves after which no more start. Null until it is solved.</summary>
     public int? FailureLimit => Summary is null ? null : Options.FailureLimit(Summary.Moves);
 
-    /// <summary>An hour's price of the nodes that the plan is to release. Null until it is solved.</summary>
+    /// <summary>An hour's price of the nodes that the plan is to release, less those that it buys. Null until it is solved.</summary>
     public double? PromisedSaving => Summary?.Saving;
 
-    /// <summary>An hour's price of the nodes that the run has released, less those that were taken back.</summary>
+    /// <summary>An hour's price of the nodes that the run has released, less those that were taken back and those that it has bought.</summary>
     public double AchievedSaving =>
-        Math.Round(Releases.Where(release => release.State != ReleaseState.Returned).Sum(release => release.HourlyPrice), 9);
+        Math.Round(Releases.Where(release => release.State != ReleaseState.Returned).Sum(release => release.HourlyPrice) - Spent, 9);
 
-    /// <summary>An hour's price of the released nodes that have left their cluster.</summary>
-    public double RealisedSaving => Releases.Where(release => release.State == ReleaseState.Gone).Sum(release => release.HourlyPrice);
+    /// <summary>An hour's price of the released nodes that have left their cluster, less those that the run has bought.</summary>
+    public double RealisedSaving => Releases.Where(release => release.State == ReleaseState.Gone).Sum(release => release.HourlyPrice) - Spent;
+
+    private double Spent => PurchaseProgress.CostOf(Purchases);
 }
 
 public enum PlanState

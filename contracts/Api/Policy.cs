@@ -137,4 +137,7 @@ public sealed record AutomaticApproval
 
     /// <summary>Without it, a plan with restarts needs people, and is proposed only when none without can be approved.</summary>
     public bool AllowRestarts { get; init; }
+
+    /// <summary>The same, for a plan that buys nodes.</summary>
+    public bool AllowPurchases { get; init; }
 }

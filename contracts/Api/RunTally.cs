@@ -18,12 +18,17 @@ internal sealed class RunTally(PlanResource plan, RunProgress run)
     /// <summary>Less those that were taken back, as in <see cref="PlanResource.AchievedSaving"/>.</summary>
     public int NodesReleased => plan.Releases.Count(release => release.State != ReleaseState.Returned);
 
+    public int NodesBought => plan.Purchases.Count(purchase => purchase.State is PurchaseState.Ready or PurchaseState.InUse);
+
+    public int NodesComing => plan.Purchases.Count(purchase => purchase.State == PurchaseState.Ordered);
+
     public string Saving => RunWording.Saving(plan.AchievedSaving, plan.PromisedSaving ?? 0);
 
-    /// <summary>A sentence for each failed move, each node that stays and each that waits for an obstacle or a Job.</summary>
+    /// <summary>A sentence for each failed move or purchase, each node that stays and each that waits for an obstacle or a Job.</summary>
     public IEnumerable<string> Setbacks() =>
     [
         .. Failed.Select(move => $"{move.Move.Namespace}/{move.Move.Pod} failed to move off {Name(move.Move.From)}: {move.Reason}"),
+        .. plan.Purchases.Select(RunWording.SetbackOf).OfType<string>(),
         .. run.Nodes.Where(node => node.State == NodeState.Kept).Select(node => $"{Name(node.Node)} stays: {WhyKept(node)}"),
         .. run.Nodes.Where(node => node.IsPending && (node.WaitingSince ?? node.AwaitsJobsUntil) is not null)
             .Select(node => $"{Name(node.Node)} waits: {node.Reason}"),

@@ -31,8 +31,17 @@ public sealed record ClusterFacts(string Name, IReadOnlyList<Fact> Facts)
     /// <summary>The nodes that may hold pods which a partial dump lacks.</summary>
     public IReadOnlyCollection<string> PartlyKnownNodes { get; init; } = [];
 
-    /// <summary>What its agent does with an empty node: <c>cordon</c>, <c>delete</c> or <c>webhook</c>. Null with no agent.</summary>
+    /// <summary>What its agent does with an empty node: <c>cordon</c>, <c>delete</c>, <c>cluster-api</c> or <c>webhook</c>. Null with no agent.</summary>
     public string? ReleaseMode { get; init; }
+
+    /// <summary>How its agent gets a node: <c>none</c>, <c>karpenter</c>, <c>cluster-api</c> or <c>webhook</c>. Null with no agent.</summary>
+    public string? ProvisionMode { get; init; }
+
+    /// <summary>The instance types that its regions sell. Its pools decide which of them it can have.</summary>
+    public IReadOnlyList<MachineType> Catalog { get; init; } = [];
+
+    /// <summary>Nodes that do not exist yet, and that the rules are to treat as possible targets.</summary>
+    public IReadOnlyList<Purchase> Purchases { get; init; } = [];
 }
 
 /// <summary>One direction, as measured. Of two directions the slower counts.</summary>

@@ -4,10 +4,12 @@ namespace Restow.Contracts.Facts;
 internal static class NodeTraits
 {
     public const string KarpenterPool = "karpenter.sh/nodepool";
+    public const string KarpenterCapacity = "karpenter.sh/capacity-type";
+    public const string Architecture = "kubernetes.io/arch";
 
     private static readonly string[] CapacityLabels =
     [
-        "karpenter.sh/capacity-type",
+        KarpenterCapacity,
         "eks.amazonaws.com/capacityType",
         "cloud.google.com/gke-provisioning",
         "kubernetes.azure.com/scalesetpriority",
@@ -16,6 +18,9 @@ internal static class NodeTraits
     ];
 
     private static readonly string[] SpotFlags = ["cloud.google.com/gke-spot", "cloud.google.com/gke-preemptible"];
+
+    public static bool IsControlPlane(this NodeFact node) =>
+        node.Labels.ContainsKey("node-role.kubernetes.io/control-plane") || node.Labels.ContainsKey("node-role.kubernetes.io/master");
 
     public static bool IsSpot(this NodeFact node) => node.Labels.Any(label => MarksSpot(label.Key, label.Value));
 

@@ -1,3 +1,4 @@
+using System.Collections.ObjectModel;
 using Restow.Contracts.Plans;
 
 namespace Restow.Contracts.Facts;
@@ -67,6 +68,18 @@ public sealed record NodePoolFact : OptionalFact
     /// <summary>Its settings forbid Karpenter to remove an empty node.</summary>
     public bool KeepsEmptyNodes { get; init; }
 
+    /// <summary>The API group of its node class, such as <c>karpenter.k8s.aws</c>. Null if it names none, and so can make no node.</summary>
+    public string? NodeClassGroup { get; init; }
+
+    public IReadOnlyDictionary<string, string> NodeLabels { get; init; } = ReadOnlyDictionary<string, string>.Empty;
+
+    public IReadOnlyList<Taint> Taints { get; init; } = [];
+
+    public IReadOnlyList<Requirement> Requirements { get; init; } = [];
+
+    /// <summary>On the capacity of all its nodes, in the units of <see cref="ResourceNames"/>. The key <c>nodes</c> counts them.</summary>
+    public IReadOnlyDictionary<string, long> Limits { get; init; } = ReadOnlyDictionary<string, long>.Empty;
+
     protected override string KubernetesKind => "NodePool";
 }
 
@@ -79,6 +92,19 @@ public sealed record MachineGroupFact : OptionalFact
 
     /// <summary>Null if the cluster autoscaler does not scale it.</summary>
     public int? MinSize { get; init; }
+
+    /// <inheritdoc cref="MinSize"/>
+    public int? MaxSize { get; init; }
+
+    /// <summary>Cluster API's name of the cluster that its machines join. A management cluster holds the groups of many.</summary>
+    public string? ClusterName { get; init; }
+
+    /// <summary>This and the next two are what it tells the cluster autoscaler of its nodes, for when it has none.</summary>
+    public IReadOnlyDictionary<string, string> NodeLabels { get; init; } = ReadOnlyDictionary<string, string>.Empty;
+
+    public IReadOnlyList<Taint> Taints { get; init; } = [];
+
+    public IReadOnlyDictionary<string, long> Capacity { get; init; } = ReadOnlyDictionary<string, long>.Empty;
 
     protected override string KubernetesKind => Kind;
 }

@@ -21,6 +21,12 @@ internal static class PlanMarks
     /// <summary>On that node: when its agent gives it back, if the plan has not seen to it by then.</summary>
     public const string AwaitedUntil = RestowAnnotations.Prefix + "awaited-until";
 
+    /// <summary>A label on a bought Node, and on its NodeClaim or Machine, for good. The value is the order's id.</summary>
+    public const string Purchase = RestowAnnotations.Prefix + "purchase";
+
+    /// <summary>On a bought Node or its NodeClaim, for as long as it may be given back. The value is the plan's id.</summary>
+    public const string BoughtBy = RestowAnnotations.Prefix + "bought-by";
+
     /// <summary>On a replacement: the name of its workload.</summary>
     public const string Workload = RestowAnnotations.Prefix + "workload";
 

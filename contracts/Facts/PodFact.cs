@@ -35,6 +35,9 @@ public sealed record PodFact : Fact
 
     protected override string KubernetesKind => "Pod";
 
+    /// <summary>A DaemonSet's pod or a static pod, which comes and goes with its node.</summary>
+    internal bool IsNodeAgent => Owner?.Kind is "DaemonSet" or "Node" || Annotations.ContainsKey("kubernetes.io/config.mirror");
+
     public bool IsFinished() => Phase is "Succeeded" or "Failed";
 }
 

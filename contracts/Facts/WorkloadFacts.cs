@@ -57,6 +57,9 @@ public sealed record ControllerFact : Fact
 {
     public required string Kind { get; init; }
 
+    /// <summary>A DaemonSet's. Null for a Job, and from an agent of version 0.1.0.</summary>
+    public PodTemplate? Template { get; init; }
+
     protected override string KubernetesKind => Kind;
 }
 

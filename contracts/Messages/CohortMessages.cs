@@ -47,6 +47,12 @@ public sealed record CohortReview(Guid PlanId, int Step)
 
     public IReadOnlyList<NodeRef> EmptyNodes { get; init; } = [];
 
+    /// <summary>The purchases to order now, by their place in the plan.</summary>
+    public IReadOnlyList<int> Orders { get; init; } = [];
+
+    /// <summary>Those that are not to be ordered, or are to be given back.</summary>
+    public IReadOnlyList<DroppedPurchase> DroppedPurchases { get; init; } = [];
+
     /// <summary>The run waits for pods to stop, which no agent will report.</summary>
     public bool AskAgain { get; init; }
 
@@ -68,6 +74,8 @@ public sealed record CohortOrder(IReadOnlyList<int> Moves)
 public sealed record MoveRepair(int Id, int Slot, Move Move, string Reason);
 
 public sealed record DroppedMove(int Id, string Reason);
+
+public sealed record DroppedPurchase(int Id, string Reason);
 
 public sealed record WaitingNode(NodeRef Node, string Reason);
 

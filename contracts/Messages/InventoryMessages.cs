@@ -19,6 +19,9 @@ public sealed record InventoryChunk(string Cluster, Guid Epoch, int Index, int C
     /// <inheritdoc cref="ClusterFacts.ReleaseMode"/>
     public string? ReleaseMode { get; init; }
 
+    /// <inheritdoc cref="ClusterFacts.ProvisionMode"/>
+    public string? ProvisionMode { get; init; }
+
     /// <summary>On the first chunk only.</summary>
     public PriceFeed? Prices { get; init; }
 }

@@ -43,6 +43,15 @@ public sealed record StepCommand(Guid PlanId, int Step, StepKind Kind)
 
     /// <summary>When the agent gives those nodes back by itself.</summary>
     public DateTimeOffset? AwaitedUntil { get; init; }
+
+    /// <summary>For <see cref="StepKind.Provision"/>.</summary>
+    public Purchase? Purchase { get; init; }
+
+    /// <summary>No node is ordered after this, or without it. It is renewed as <see cref="ReleaseUntil"/> is.</summary>
+    public DateTimeOffset? OrderUntil { get; init; }
+
+    /// <summary>For <see cref="StepKind.GiveBack"/> and <see cref="StepKind.Finish"/>: purchases, by the plan's names, to end unless they hold pods.</summary>
+    public IReadOnlyList<string> GiveBack { get; init; } = [];
 }
 
 public enum StepKind
@@ -82,6 +91,12 @@ public enum StepKind
 
     /// <summary>Release those of <see cref="StepCommand.Nodes"/> that are empty. Only in a <see cref="StepBatch"/>.</summary>
     Release,
+
+    /// <summary>Order a node, and wait until it and its DaemonSets are Ready. Only in a <see cref="StepBatch"/>.</summary>
+    Provision,
+
+    /// <summary>Withdraw an order, or end its machine. Only in a <see cref="StepBatch"/>.</summary>
+    GiveBack,
 }
 
 /// <param name="Id">The move's place in its plan.</param>
@@ -101,6 +116,8 @@ public sealed record StepReport(Guid PlanId, int Step, string Cluster, StepStatu
     public IReadOnlyList<MoveReport> Moves { get; init; } = [];
 
     public IReadOnlyList<NodeReport> Nodes { get; init; } = [];
+
+    public IReadOnlyList<PurchaseReport> Purchases { get; init; } = [];
 }
 
 public enum StepStatus
@@ -182,4 +199,21 @@ public enum NodeOutcome
 
     /// <summary>It had been released, and is uncordoned again. Only in a batch.</summary>
     TakenBack,
+}
+
+/// <param name="Planned">The purchase's name in the plan.</param>
+/// <param name="Node">The Node's own name, if it has come.</param>
+public sealed record PurchaseReport(string Planned, PurchaseOutcome Outcome, string? Node = null, string? Reason = null);
+
+public enum PurchaseOutcome
+{
+    Ready,
+
+    /// <summary>It will not come, or is not what was ordered. Whatever there is of it has yet to be given back.</summary>
+    Failed,
+    Returned,
+
+    /// <summary>It holds pods, and so was not given back.</summary>
+    InUse,
+    Stranded,
 }

@@ -7,10 +7,14 @@ namespace Restow.Contracts.Plans;
 /// <param name="Workloads">As namespace/name: those that would restart, be waited for, or go to spot nodes.</param>
 public sealed record Offer(OfferKind Kind, double Saving, IReadOnlyList<string> Workloads)
 {
+    /// <summary>What it would buy, such as <c>3 × c6a.xlarge</c>. Null for any other kind of offer.</summary>
+    public IReadOnlyList<string>? Buys { get; init; }
+
     public string Flag => Kind switch
     {
         OfferKind.Restarts => "--allow-restarts",
         OfferKind.Jobs => "--wait-for-jobs",
+        OfferKind.Buy => "--buy",
         _ => "--allow-spot",
     };
 
@@ -18,6 +22,7 @@ public sealed record Offer(OfferKind Kind, double Saving, IReadOnlyList<string> 
     {
         OfferKind.Restarts => $"Restarts pods of {Wording.Some(Workloads)}",
         OfferKind.Jobs => $"Waits for {Wording.Some(Workloads)} to end",
+        OfferKind.Buy => $"Buys {Wording.Some(Buys ?? [])}",
         _ => $"Puts pods of {Wording.Some(Workloads)} on spot nodes",
     };
 }
@@ -27,4 +32,5 @@ public enum OfferKind
     Restarts,
     Jobs,
     Spot,
+    Buy,
 }

@@ -18,6 +18,9 @@ public sealed record Plan
 
     public IReadOnlyList<ReleasedNode> Release { get; init; } = [];
 
+    /// <summary>The nodes to add. A move to one has its <see cref="Purchase.Node"/> as its target.</summary>
+    public IReadOnlyList<Purchase> Buy { get; init; } = [];
+
     /// <summary>The most moves that a run may make, repairs included. Null if the run may only shrink.</summary>
     public int? MoveLimit { get; init; }
 
@@ -41,7 +44,11 @@ public sealed record Plan
 public sealed record FleetSize(int Clusters, int Nodes, int Pods);
 
 /// <param name="LowerBound">No valid plan costs less.</param>
-public sealed record PlanCost(double Before, double After, double LowerBound);
+public sealed record PlanCost(double Before, double After, double LowerBound)
+{
+    /// <summary>The most on the way: every purchase has come, and no released node has left yet. Null if the plan buys nothing.</summary>
+    public double? Peak { get; init; }
+}
 
 /// <param name="Optimal">True only with a proof, for any number of slots.</param>
 public sealed record SolverReport(string Name, double Seconds, double Objective, bool Optimal)

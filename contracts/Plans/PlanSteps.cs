@@ -3,7 +3,10 @@ namespace Restow.Contracts.Plans;
 /// <summary>The part of a plan that acts on clusters, or what is left of it during a run.</summary>
 public sealed record PlanSteps(IReadOnlyList<Slot> Slots, IReadOnlyList<NodeRef> Release)
 {
-    public static PlanSteps Of(Plan plan) => new(plan.Slots, [.. plan.Release.Select(node => new NodeRef(node.Cluster, node.Node))]);
+    public IReadOnlyList<Purchase> Buy { get; init; } = [];
+
+    public static PlanSteps Of(Plan plan) =>
+        new(plan.Slots, [.. plan.Release.Select(node => new NodeRef(node.Cluster, node.Node))]) { Buy = plan.Buy };
 }
 
 /// <summary>A node that a running plan no longer releases, because the fleet has changed.</summary>

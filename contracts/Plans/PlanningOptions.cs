@@ -57,6 +57,20 @@ public sealed record PlanningOptions
     /// <summary>Names of schedulers that filter nodes as the default one does.</summary>
     public IReadOnlyList<string>? Schedulers { get; init; }
 
+    /// <summary>Lets the plan add nodes. With <see cref="AllowSpot"/> they may be spot capacity.</summary>
+    public bool Buy { get; init; }
+
+    /// <summary>Lets it buy types that give their full CPU only for a while, such as <c>t3</c>.</summary>
+    public bool BuyBurstable { get; init; }
+
+    /// <summary>Architectures that it may buy, beside those that the cluster runs.</summary>
+    public IReadOnlyList<string>? BuyArchitectures { get; init; }
+
+    public int? MaxPurchases { get; init; }
+
+    /// <summary>The most that all purchases together may cost an hour, and so the most by which the bill rises on the way.</summary>
+    public double? MaxPurchaseCost { get; init; }
+
     /// <summary><see cref="MaxFailures"/> for a plan of this size.</summary>
     public int FailureLimit(int moves) => MaxFailures ?? Math.Max(3, moves / 10);
 
@@ -78,6 +92,10 @@ public sealed record PlanningOptions
             ("maxFailures", MaxFailures is null or >= 0, "must be 0 or more"),
             ("waitForJobsSeconds", WaitForJobsSeconds is null or (> 0 and <= 604_800), "must be above 0 and at most a week"),
             ("schedulers", Schedulers?.All(name => !string.IsNullOrWhiteSpace(name)) != false, "must not be empty"),
+            ("buy", !Buy || Solver != SolverKind.Heuristic, "needs the solver auto or ilp, since the paper's heuristic adds no node"),
+            ("buyArchitectures", BuyArchitectures?.All(name => name is "amd64" or "arm64") != false, "must be amd64 or arm64"),
+            ("maxPurchases", MaxPurchases is null or >= 0, "must be 0 or more"),
+            ("maxPurchaseCost", MaxPurchaseCost is null or (>= 0 and <= 1e9), "must be a number from 0 to 1e9"),
             ("headroom", Headroom is >= 0 and < 100, "must be a percentage from 0 to below 100"),
         ];
         return checks.Where(check => !check.Holds).Select(check => (check.Option, check.Problem));

@@ -24,6 +24,7 @@ internal sealed class ControlPlane
         Pages = new ListPages(Store);
         ReplicaSets = new ReplicaSetController(this);
         Kubelets = new Kubelets(this);
+        Cloud = new Cloud(this);
 
         Store.Changed += RememberOrigin;
         Store.Changed += change => dips.See(this, change);
@@ -42,6 +43,10 @@ internal sealed class ControlPlane
         }
 
         Load(seed.Objects);
+
+        // Only after the load, since a dump's claims and Machines have their Nodes already.
+        Store.Changed += new ClaimController(this).See;
+        Store.Changed += new MachineSetController(this).See;
         Watches = new Watches(Store);
     }
 
@@ -62,6 +67,8 @@ internal sealed class ControlPlane
     public ReplicaSetController ReplicaSets { get; }
 
     public Kubelets Kubelets { get; }
+
+    public Cloud Cloud { get; }
 
     /// <summary>Who is behind the last change to a pod, and so behind what controllers do about it.</summary>
     public Origin OriginOf(KubeObject pod) => _lastOrigins.GetValueOrDefault(pod.Uid);

@@ -36,6 +36,12 @@ internal sealed class SimulatedCluster : IAsyncDisposable
 
     public IReadOnlyList<RejectedPod> RejectedPods => _plane.Locked(() => _plane.Kubelets.Rejected.ToList());
 
+    /// <summary>How many machines have been asked of its cloud.</summary>
+    public int MachinesOrdered => _plane.Locked(() => _plane.Cloud.Orders);
+
+    /// <inheritdoc cref="Cloud.Running"/>
+    public IReadOnlyList<string> NewMachines => _plane.Locked(() => _plane.Cloud.Running.ToList());
+
     /// <param name="namespace">Null for every namespace.</param>
     public IReadOnlyList<KubeObject> List(string kind, string? @namespace = null) => _plane.Locked(() => _plane.Store.List(kind, @namespace));
 

@@ -17,6 +17,12 @@ internal sealed record SimulatorOptions
     /// <summary>How long a node is cordoned and empty before an autoscaler removes it. Null means no autoscaler.</summary>
     public TimeSpan? AutoscalerDelay { get; init; }
 
+    /// <summary>From the order of a machine until its Node is Ready.</summary>
+    public TimeSpan BootDelay { get; init; } = TimeSpan.FromMilliseconds(20);
+
+    /// <summary>What is allocatable on a new machine of an instance type. Null for a type that the cloud does not sell.</summary>
+    public Func<string, MachineSize?> SizeOf { get; init; } = _ => null;
+
     /// <summary>Of the first cluster; the others follow it. Null takes free ports.</summary>
     public int? FirstPort { get; init; }
 
@@ -25,3 +31,6 @@ internal sealed record SimulatorOptions
     /// <summary>How soon a ReplicaSet tries again after admission has refused its pod.</summary>
     public TimeSpan RetryDelay { get; init; } = TimeSpan.FromMilliseconds(100);
 }
+
+/// <param name="Cpu">In cores.</param>
+internal sealed record MachineSize(double Cpu, double MemoryGi);

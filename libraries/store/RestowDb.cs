@@ -24,6 +24,8 @@ internal abstract class RestowDb : DbContext
 
     public DbSet<ReleaseRecord> Releases => Set<ReleaseRecord>();
 
+    public DbSet<PurchaseRecord> Purchases => Set<PurchaseRecord>();
+
     public DbSet<RunRecord> Runs => Set<RunRecord>();
 
     public DbSet<RunMoveRecord> RunMoves => Set<RunMoveRecord>();
@@ -74,6 +76,7 @@ internal abstract class RestowDb : DbContext
             plan.HasIndex(record => record.State);
             plan.HasIndex(record => new { record.Policy, record.Id });
             plan.HasMany(record => record.Releases).WithOne().HasForeignKey(release => release.PlanId);
+            plan.HasMany(record => record.Purchases).WithOne().HasForeignKey(purchase => purchase.PlanId);
             AsJson(plan.Property(record => record.Options));
             AsJson(plan.Property(record => record.Plan));
             AsJson(plan.Property(record => record.Summary));
@@ -85,6 +88,11 @@ internal abstract class RestowDb : DbContext
             plan.Property(record => record.LostClusters).HasDefaultValueSql("'[]'");
         });
         modelBuilder.Entity<ReleaseRecord>().HasIndex(release => release.State);
+        modelBuilder.Entity<PurchaseRecord>(purchase =>
+        {
+            purchase.HasKey(row => new { row.PlanId, row.Id });
+            AsJson(purchase.Property(row => row.Progress));
+        });
         modelBuilder.Entity<RunRecord>(run =>
         {
             run.HasKey(record => record.CorrelationId);

@@ -1,5 +1,6 @@
 using Restow.Contracts.Facts;
 using Restow.Contracts.Plans;
+using Restow.Tables.Catalogs;
 using Restow.Tables.Prices;
 
 namespace Restow.Tables;
@@ -7,16 +8,22 @@ namespace Restow.Tables;
 internal static class FleetPricing
 {
     /// <summary>The fleet with a price for every node, and with warnings about those that are in doubt.</summary>
-    public static FleetFacts Apply(FleetFacts fleet, PriceTable? userPrices) => ApplyByCluster(fleet, _ => userPrices);
+    public static FleetFacts Apply(FleetFacts fleet, PriceTable? userPrices, IReadOnlyList<MachineType>? catalog = null) =>
+        ApplyByCluster(fleet, _ => userPrices, _ => catalog);
 
     /// <param name="userPricesOf">Gives the price file for a cluster's name.</param>
-    public static FleetFacts ApplyByCluster(FleetFacts fleet, Func<string, PriceTable?> userPricesOf)
+    /// <param name="catalogOf">Likewise, the catalog.</param>
+    public static FleetFacts ApplyByCluster(FleetFacts fleet, Func<string, PriceTable?> userPricesOf, Func<string, IReadOnlyList<MachineType>?> catalogOf)
     {
         var nodes = fleet.Clusters.SelectMany(cluster => cluster.Facts.OfType<NodeFact>().Select(node => PricedNode.Of(node, cluster, userPricesOf(cluster.Name)))).ToList();
         var byCluster = nodes.ToLookup(priced => priced.Cluster);
         return fleet with
         {
-            Clusters = [.. fleet.Clusters.Select(cluster => cluster with { Prices = byCluster[cluster.Name].ToDictionary(priced => priced.Node.Name, priced => priced.Price) })],
+            Clusters = [.. fleet.Clusters.Select(cluster => cluster with
+            {
+                Prices = byCluster[cluster.Name].ToDictionary(priced => priced.Node.Name, priced => priced.Price),
+                Catalog = new ClusterCatalog(cluster, byCluster[cluster.Name], userPricesOf(cluster.Name)).From(catalogOf(cluster.Name)),
+            })],
             Warnings = [.. fleet.Warnings, .. StaleFeeds(fleet), .. Doubts(nodes)],
         };
     }

@@ -24,6 +24,9 @@ internal abstract class PriceTable
     /// <returns>Null if the table does not price this node.</returns>
     public abstract TablePrice? Find(NodeFact node, string cluster);
 
+    /// <summary>Only by a row that names the type: one for any type would make the largest machine seem a bargain.</summary>
+    public virtual double? FindType(string region, string type, bool spot) => null;
+
     /// <summary>The regions that the table names.</summary>
     protected virtual IEnumerable<string> Regions => [];
 

@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using System.ComponentModel.DataAnnotations;
 using Restow.Hosting.Settings;
 
@@ -17,6 +18,16 @@ internal sealed record AgentSettings : IValidatableObject
     public bool AllowMoves { get; init; }
 
     public ReleaseMode Release { get; init; }
+
+    /// <summary>Until this is set, the agent buys nothing.</summary>
+    public ProvisionMode Provision { get; init; }
+
+    /// <summary>Of the management cluster, if Cluster API's objects are not in this one.</summary>
+    public string? MachinesKubeconfig { get; init; }
+
+    /// <summary>How long Karpenter has to launch a NodeClaim, or Cluster API to act on a change of replicas.</summary>
+    [Duration]
+    public TimeSpan LaunchTimeout { get; init; } = TimeSpan.FromMinutes(2);
 
     public Uri? WebhookUrl { get; init; }
 
@@ -70,12 +81,13 @@ internal sealed record AgentSettings : IValidatableObject
 
     public IEnumerable<ValidationResult> Validate(ValidationContext validationContext)
     {
-        var needsWebhook = Release == ReleaseMode.Webhook;
+        var needsWebhook = Release == ReleaseMode.Webhook || Provision == ProvisionMode.Webhook;
         (string Key, bool IsWrong, string Problem)[] checks =
         [
-            (nameof(Release), !Enum.IsDefined(Release), "must be cordon, delete or webhook"),
-            (nameof(WebhookUrl), needsWebhook && !IsWeb(WebhookUrl), "must be an http or https address when nodes are released by webhook"),
-            (nameof(WebhookSecret), needsWebhook && string.IsNullOrEmpty(WebhookSecret), "must be set when nodes are released by webhook"),
+            (nameof(Release), !Enum.IsDefined(Release), "must be cordon, delete, cluster-api or webhook"),
+            (nameof(Provision), !Enum.IsDefined(Provision), "must be none, karpenter, cluster-api or webhook"),
+            (nameof(WebhookUrl), needsWebhook && !IsWeb(WebhookUrl), "must be an http or https address when nodes are released or bought by webhook"),
+            (nameof(WebhookSecret), needsWebhook && string.IsNullOrEmpty(WebhookSecret), "must be set when nodes are released or bought by webhook"),
             (nameof(OpenCostUrl), OpenCostUrl is not null && !IsWeb(OpenCostUrl), "must be an http or https address"),
         ];
         return checks.Where(check => check.IsWrong).Select(check => new ValidationResult(check.Problem, [check.Key]));
@@ -84,6 +96,7 @@ internal sealed record AgentSettings : IValidatableObject
     private static bool IsWeb(Uri? address) => address is { IsAbsoluteUri: true, Scheme: "http" or "https" };
 }
 
+[TypeConverter(typeof(HyphenatedEnum<ReleaseMode>))]
 internal enum ReleaseMode
 {
     /// <summary>Leave the node cordoned and empty for the autoscaler.</summary>
@@ -91,5 +104,17 @@ internal enum ReleaseMode
 
     /// <summary>Delete the Node, which makes Karpenter end the machine.</summary>
     Delete,
+    Webhook,
+
+    /// <summary>Have Cluster API end the node's own Machine.</summary>
+    ClusterApi,
+}
+
+[TypeConverter(typeof(HyphenatedEnum<ProvisionMode>))]
+internal enum ProvisionMode
+{
+    None,
+    Karpenter,
+    ClusterApi,
     Webhook,
 }

@@ -15,6 +15,7 @@ internal sealed class ClusterAgent : IHostedService, IHealthCheck, IDisposable
 {
     private readonly HttpClient _http = new(new SocketsHttpHandler { AllowAutoRedirect = false, PooledConnectionLifetime = TimeSpan.FromMinutes(5) });
     private readonly ClusterApi _api;
+    private readonly ClusterApi? _machines;
     private readonly ClusterInventory _inventory;
     private readonly List<BackgroundService> _workers;
 
@@ -22,8 +23,9 @@ internal sealed class ClusterAgent : IHostedService, IHealthCheck, IDisposable
     {
         var log = logs.CreateLogger($"Restow.Agent.{settings.Cluster}");
         _api = new ClusterApi(KubeConfig.Load(settings.Kubeconfig, settings.Context), settings.RetryDelay, time);
-        _inventory = new ClusterInventory(_api, settings, time, log);
-        var cluster = new LiveCluster(_api, _inventory, settings, _http, time);
+        _machines = settings.MachinesKubeconfig is { } path ? new ClusterApi(KubeConfig.Load(path, null), settings.RetryDelay, time) : null;
+        _inventory = new ClusterInventory(_api, settings, time, log, _machines);
+        var cluster = new LiveCluster(_api, _inventory, settings, _http, time) { MachinesApi = _machines ?? _api };
         var lease = new ClusterLease(_api, settings, time);
         Reporter = new InventoryReporter(_inventory, sender, settings, time, log);
         Steps = new StepRunner(cluster, lease, new Janitor(cluster, lease, log), sender, log);
@@ -49,6 +51,7 @@ internal sealed class ClusterAgent : IHostedService, IHealthCheck, IDisposable
     {
         _workers.ForEach(worker => worker.Dispose());
         _api.Dispose();
+        _machines?.Dispose();
         _http.Dispose();
     }
 }

@@ -1,6 +1,7 @@
 using System.Text.Json;
 using Restow.Agent.Api;
 using Restow.Agent.Inventory;
+using Restow.Agent.Steps;
 using Restow.Contracts.Facts;
 
 namespace Restow.Agent;
@@ -8,6 +9,12 @@ namespace Restow.Agent;
 /// <summary>What a step works with. It decides on what the API says; the cache mostly tells it when to look.</summary>
 internal sealed record LiveCluster(ClusterApi Api, IClusterInventory Inventory, AgentSettings Settings, HttpClient Http, TimeProvider Time)
 {
+    /// <summary>Where Cluster API's objects are.</summary>
+    public ClusterApi MachinesApi { get; init; } = Api;
+
+    /// <summary>For changes to the size of a pool, by its name. Each must see the one before it.</summary>
+    public Turns<string> Pools { get; } = new();
+
     public string Name => Settings.Cluster;
 
     public ClusterCache Cache => Inventory.Cache;
@@ -23,6 +30,9 @@ internal sealed record LiveCluster(ClusterApi Api, IClusterInventory Inventory, 
 
     public T FactOf<T>(KubeObject item)
         where T : Fact => (T)Cache.Mapper.Map(item.Kind.Kind, JsonSerializer.SerializeToElement(item.Json))!;
+
+    /// <summary>Between two looks at something that no watch follows.</summary>
+    public Task PauseAsync(CancellationToken cancellation) => Task.Delay(Poll / 6, Time, cancellation);
 
     /// <summary>Until the signal, the time, or the next poll.</summary>
     public async Task WaitAsync(Task signal, DateTimeOffset until, CancellationToken cancellation)

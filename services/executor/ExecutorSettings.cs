@@ -13,6 +13,10 @@ internal sealed record ExecutorSettings
     [Duration(AllowZero = true)]
     public TimeSpan Settle { get; init; } = TimeSpan.FromSeconds(5);
 
+    /// <summary>How long a bought node has, from its order, until it and its DaemonSets are Ready.</summary>
+    [Duration]
+    public TimeSpan ProvisionTimeout { get; init; } = TimeSpan.FromMinutes(15);
+
     /// <summary>How many replacements start before any has turned Ready.</summary>
     [Range(1, 10_000, ErrorMessage = "must be from 1 to 10000")]
     public int FirstWave { get; init; } = 10;

@@ -11,6 +11,9 @@ internal sealed record PlannerSettings : IValidatableObject
 
     public string? LatencyFile { get; init; }
 
+    /// <summary>The instance types that may be bought. Without it, those of the bundled lists may.</summary>
+    public string? CatalogFile { get; init; }
+
     /// <summary>How often agents send a heartbeat. Two that are missed count as a gap.</summary>
     [Duration]
     public TimeSpan Heartbeat { get; init; } = TimeSpan.FromSeconds(3);
@@ -41,6 +44,10 @@ internal sealed record PlannerSettings : IValidatableObject
     [Range(1, 2_000, ErrorMessage = "must be from 1 to 2000")]
     public int MaxMovesAtOnce { get; init; } = 1_000;
 
+    /// <summary>How many nodes that one run has ordered may be on their way.</summary>
+    [Range(1, 200, ErrorMessage = "must be from 1 to 200")]
+    public int MaxNodesAtOnce { get; init; } = 10;
+
     /// <summary>How long a run waits for an obstacle to pass, such as a rollout, before it keeps the node.</summary>
     [Duration]
     public TimeSpan ObstacleTimeout { get; init; } = TimeSpan.FromMinutes(5);
@@ -61,5 +68,6 @@ internal sealed record PlannerSettings : IValidatableObject
         where check.IsWrong
         select new ValidationResult(check.Problem, [$"{section.Name}__{check.Key}"]);
 
-    public PlannerSettings WithFiles(string? prices, string? latency) => this with { PricesFile = prices ?? PricesFile, LatencyFile = latency ?? LatencyFile };
+    public PlannerSettings WithFiles(string? prices, string? latency, string? catalog = null) =>
+        this with { PricesFile = prices ?? PricesFile, LatencyFile = latency ?? LatencyFile, CatalogFile = catalog ?? CatalogFile };
 }

@@ -22,7 +22,7 @@ internal static class BeforeAndAfter
         <table class="nodes">
         <thead><tr><th>Node</th><th class="number">A month</th><th>Before</th><th>After</th></tr></thead>
         {clusters.Select(nodes => Html($"""
-            <tbody><tr class="cluster"><th scope="rowgroup">{nodes[0].Ref.Cluster}</th><td class="number"></td><td>{Total(nodes)}</td><td>{Total(Kept(nodes))}</td></tr>{nodes.Select(Row)}</tbody>
+            <tbody><tr class="cluster"><th scope="rowgroup">{nodes[0].Ref.Cluster}</th><td class="number"></td><td>{Total(Today(nodes))}</td><td>{Total(Kept(nodes))}</td></tr>{nodes.Select(Row)}</tbody>
             """))}
         </table>
         """);
@@ -30,7 +30,8 @@ internal static class BeforeAndAfter
     private static Markup Row(DrawnNode node)
     {
         var after = node.Released ? Html($"""<span class="released">Released<span>, saves {Monthly(node.HourlyPrice)}</span></span>""") : Gauge(node.After);
-        return $"""<tr><th scope="row">{node.Ref.Node}</th><td class="number">{Monthly(node.HourlyPrice)}</td><td>{Gauge(node.Before)}</td><td>{after}</td></tr>""";
+        var before = node.Purchase is { } bought ? Html($"""<span class="bought">Bought<span>, {bought.InstanceType}</span></span>""") : Gauge(node.Before);
+        return $"""<tr><th scope="row">{node.Ref.Node}</th><td class="number">{Monthly(node.HourlyPrice)}</td><td>{before}</td><td>{after}</td></tr>""";
     }
 
     private static Markup Gauge(Load load) =>
@@ -40,7 +41,7 @@ internal static class BeforeAndAfter
         {Parts.Legend(("stays", "Requested"), ("arrives", "Requested, on a node that takes pods"), ("free", "Free room"), ("gone", "Released: outlined before, crossed after"))}
         {clusters.Select(nodes => Html($"""
             <h3>{nodes[0].Ref.Cluster}</h3>
-            <div class="pair">{Map("Before", nodes, Total(nodes), across, after: false)}{Map("After", nodes, Total(Kept(nodes)), across, after: true)}</div>
+            <div class="pair">{Map("Before", nodes, Total(Today(nodes)), across, after: false)}{Map("After", nodes, Total(Kept(nodes)), across, after: true)}</div>
             """))}
         """);
 
@@ -48,7 +49,7 @@ internal static class BeforeAndAfter
     private static Markup Map(string moment, List<DrawnNode> nodes, string total, int across, bool after)
     {
         var tiles = nodes.Select((node, index) => (Node: node, X: (index % across * Cell) + 1, Y: (index / across * Cell) + 1)).ToList();
-        var present = tiles.FindAll(tile => !(after && tile.Node.Released));
+        var present = tiles.FindAll(tile => after ? !tile.Node.Released : tile.Node.Purchase is null);
         Markup Box(int x, int y, double share) => $"M{x} {y + Tile}h{Tile}v-{Math.Round(Tile * share, 1)}h-{Tile}z";
         Markup Filled(string kind, bool takesPods) => $"""
             <path class="{kind}" d="{present.Where(tile => (after && tile.Node.Arriving.Count > 0) == takesPods).Select(tile => Box(tile.X, tile.Y, (after ? tile.Node.After : tile.Node.Before).Fullness))}"/>
@@ -63,6 +64,8 @@ internal static class BeforeAndAfter
     }
 
     private static List<DrawnNode> Kept(List<DrawnNode> nodes) => nodes.FindAll(node => !node.Released);
+
+    private static List<DrawnNode> Today(List<DrawnNode> nodes) => nodes.FindAll(node => node.Purchase is null);
 
     private static string Total(List<DrawnNode> nodes) => $"{Count(nodes.Count, "node")}, {Monthly(nodes.Sum(node => node.HourlyPrice))} a month";
 }

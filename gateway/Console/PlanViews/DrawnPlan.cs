@@ -20,6 +20,9 @@ internal sealed record Load(Amount Allocatable, Amount Staying, Amount Leaving =
 
 internal sealed record DrawnNode(NodeRef Ref, double HourlyPrice, bool Released, NodeSize Size, IReadOnlyList<DrawnMove> Leaving, IReadOnlyList<DrawnMove> Arriving)
 {
+    /// <summary>It does not exist before the plan.</summary>
+    public Purchase? Purchase { get; init; }
+
     public Load Before => new(Size.Allocatable, Without(Leaving), Leaving: Old(Leaving));
 
     public Load After => new(Size.Allocatable, Without(Leaving), Arriving: New(Arriving));
@@ -69,6 +72,7 @@ internal sealed class DrawnPlan
         [
             .. plan.Release.Select(node => Draw(new(node.Cluster, node.Node), node.HourlyPrice, released: true))
                 .Concat(plan.Kept.Select(node => Draw(new(node.Cluster, node.Node), node.HourlyPrice, released: false)))
+                .Concat(plan.Buy.Select(node => Draw(node.Ref, node.HourlyPrice, released: false) with { Purchase = node }))
                 .OrderBy(node => node.Ref.Cluster, StringComparer.Ordinal).ThenBy(node => node.Released).ThenByDescending(node => node.HourlyPrice),
         ];
         _nodes = Nodes.ToDictionary(node => node.Ref);

@@ -14,13 +14,14 @@ internal static class PlanSummaryView
         var summary = PlanSummary.Of(plan);
         var workloads = plan.Slots.SelectMany(slot => slot.Moves).DistinctBy(move => (move.Namespace, move.Workload)).Count();
         var moves = summary.Moves == 0 ? "No pod has to move" : $"{Count(workloads, "workload")}, in {Count(summary.Slots, "slot")}";
+        var bought = summary.Purchases == 0 ? "" : $"; {Whole(summary.Purchases)} bought";
         var crossing = summary.ClusterChanges == 0 ? "None changes cluster" : $"{Whole(summary.ClusterChanges)} of {Count(summary.Moves, "pod")}";
         return $"""
             <section class="card summary" aria-label="Summary">
             <dl class="stats">
             {Parts.Stat("gain", "Saving a month", Monthly(summary.Saving), $"{Percent(summary.Saving, plan.Cost.Before)} of the node bill")}
             {Parts.Stat("", "Cost a month, after", Monthly(plan.Cost.After), $"{Monthly(plan.Cost.Before)} before")}
-            {Parts.Stat("", "Nodes released", Whole(summary.Released), $"of {Count(plan.Fleet.Nodes, "node")}")}
+            {Parts.Stat("", "Nodes released", Whole(summary.Released), $"of {Count(plan.Fleet.Nodes, "node")}{bought}")}
             {Parts.Stat("", "Pods moved", Whole(summary.Moves), moves)}
             </dl>
             <div class="summary-detail">

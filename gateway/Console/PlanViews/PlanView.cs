@@ -16,12 +16,14 @@ internal static class PlanView
             {PlanLists.PartialDump(plan)}
             {PlanSummaryView.Of(plan, options)}
             {PlanLists.Margins(plan)}
+            {PurchaseViews.Notice(plan)}
             {RestartViews.Notice(plan)}
             {PlanLists.Warnings(plan)}
             {BeforeAndAfter.Of(drawn)}
             {SlotStepper.Of(drawn)}
             {PlanLists.Workloads(drawn)}
             {RestartViews.Planned(drawn)}
+            {PurchaseViews.Planned(drawn)}
             {PlanLists.Released(drawn)}
             {PlanLists.Offers(plan)}
             {RestartViews.Offered(plan)}

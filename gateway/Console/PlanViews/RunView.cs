@@ -15,12 +15,13 @@ internal static class RunView
         }
 
         var tally = new RunTally(plan, run);
+        var bought = plan.Purchases.Count == 0 ? "" : $"; {Whole(tally.NodesBought)} of {Whole(plan.Purchases.Count)} bought";
         var setbacks = Parts.Folded(
             [.. tally.Setbacks()], some => Html($"<ul>{some.Select(text => Html($"<li>{text}</li>"))}</ul>"), "line");
         var section = Parts.Section("The run", $"State: {plan.State.ToString().ToLowerInvariant()}. {plan.Reason}", $"""
             <dl class="stats">
             {Parts.Stat("", "Achieved a month", Monthly(plan.AchievedSaving), $"of {Monthly(promised)} promised")}
-            {Parts.Stat("", "Nodes released", Whole(tally.NodesReleased), $"of {Whole(run.Nodes.Count)}")}
+            {Parts.Stat("", "Nodes released", Whole(tally.NodesReleased), $"of {Whole(run.Nodes.Count)}{bought}")}
             {Parts.Stat("", "Pods moved", Whole(tally.Moved), $"of {Whole(run.Moves.Count)}; {Whole(tally.Repaired.Count)} repaired")}
             {Parts.Stat("", "Moves failed", Whole(tally.Failed.Count), $"The limit is {plan.FailureLimit}")}
             </dl>

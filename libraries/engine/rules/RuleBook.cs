@@ -6,6 +6,7 @@ using Restow.Rules.Margins;
 using Restow.Rules.Matching;
 using Restow.Rules.Mobility;
 using Restow.Rules.Preferences;
+using Restow.Rules.Purchases;
 using Restow.Rules.Relations;
 using Restow.Rules.Targets;
 
@@ -39,6 +40,7 @@ internal sealed class RuleBook
             Array.ForEach(limit.Nodes, node => _holds[node.Index] ??= limit.HoldOn(node));
         }
 
+        PurchaseLimits = PurchaseLimit.In(Fleet, options);
         _preferences = new(() => new PreferenceBook(Fleet));
         _spare = new(() => new SpareCheck(Fleet));
         var pins = new Pins(Fleet, Workloads, options, isPatient);
@@ -69,6 +71,8 @@ internal sealed class RuleBook
     public IReadOnlyList<Rule> Rules { get; }
 
     public IReadOnlyList<ReleaseLimit> ReleaseLimits { get; }
+
+    public IReadOnlyList<PurchaseLimit> PurchaseLimits { get; }
 
     /// <summary>Built on first use, like <see cref="Spare"/>: most reviews of a run need neither.</summary>
     public PreferenceBook Preferences => _preferences.Value;

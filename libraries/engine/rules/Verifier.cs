@@ -2,6 +2,7 @@ using Restow.Contracts.Facts;
 using Restow.Contracts.Plans;
 using Restow.Rules.Fleets;
 using Restow.Rules.Mobility;
+using Restow.Rules.Purchases;
 using Restow.Rules.Relations;
 using Restow.Rules.Targets;
 
@@ -14,7 +15,8 @@ internal sealed record Finding(Fault Fault, IReadOnlyList<Pod> Causes);
 internal static class Verifier
 {
     /// <summary>Empty if the steps hold.</summary>
-    public static IReadOnlyList<Fault> Check(FleetFacts fleet, PlanSteps steps, PlanningOptions options) => Check(new RuleBook(fleet, options), steps);
+    public static IReadOnlyList<Fault> Check(FleetFacts fleet, PlanSteps steps, PlanningOptions options) =>
+        Check(new RuleBook(fleet.With(steps.Buy), options), steps);
 
     public static IReadOnlyList<Fault> Check(RuleBook book, PlanSteps steps)
     {
@@ -27,6 +29,7 @@ internal static class Verifier
             .. refused.Select(each => each.Fault),
             .. Findings(book, timeline).Select(finding => finding.Fault),
             .. ReleaseFaults(book, timeline, steps.Release).Select(each => each.Fault),
+            .. PurchaseCheck.Faults(book, steps, timeline),
             .. SpareFaults(book, timeline, steps.Release.ToHashSet()),
         ];
     }
@@ -85,7 +88,7 @@ internal static class Verifier
         var counts = book.ReleaseLimits.ToDictionary(limit => limit, _ => 0);
         foreach (var name in release)
         {
-            var fault = book.Fleet.Find(name) is not { } node
+            var fault = book.Fleet.Find(name) is not { IsForSale: false } node
                 ? new Fault("UnknownNode", $"{name.Node} is not in {name.Cluster}")
                 : book.HoldOn(node) ?? (left[node].FirstOrDefault() is { } pod ? new Fault("NotEmpty", $"{pod} would still be on {node}") : null);
             if (fault is null or { Code: "NotEmpty" } && limits.TryGetValue(name, out var limit))

@@ -25,7 +25,10 @@ internal sealed class AutoSolver : ISolver
     public SolverResult Solve(Problem problem, LowerBounds bounds, Budget budget)
     {
         var placements = ExactSearch.Placements(problem);
-        if (placements is > MostPlacementsForProof and <= MostPlacementsForMending && problem.Preferences.Preferences.Any(each => each.IsDeclared))
+
+        // Most nodes for sale are never opened, and cost the search next to nothing.
+        var isMendable = (double)placements * problem.Billed.Length <= (double)MostPlacementsForMending * problem.Priced.Length;
+        if (placements > MostPlacementsForProof && isMendable && problem.Preferences.Preferences.Any(each => each.IsDeclared))
         {
             return new(PackAndMend(problem, bounds, budget), Optimal: false);
         }

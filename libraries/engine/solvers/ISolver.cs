@@ -1,3 +1,4 @@
+using Restow.Contracts.Facts;
 using Restow.Solvers.Bounds;
 using Restow.Solvers.Problems;
 
@@ -15,3 +16,7 @@ internal sealed record SolverResult(Solution Solution, bool Optimal)
     /// <summary>What the spare room that was asked for takes off the saving.</summary>
     public double? CostOfSpare { get; init; }
 }
+
+/// <summary>A solved fleet, with the nodes that the plan buys among its facts.</summary>
+/// <param name="LowerBound">On the cost of any plan.</param>
+internal sealed record Outcome(FleetFacts Facts, Problem Problem, SolverResult Result, double LowerBound);

@@ -4,6 +4,7 @@ using Restow.Contracts.Plans;
 using Restow.Rules;
 using Restow.Rules.Fleets;
 using Restow.Solvers.Bounds;
+using Restow.Solvers.Buying;
 using Restow.Solvers.Exact;
 using Restow.Solvers.Margins;
 using Restow.Solvers.Problems;
@@ -15,6 +16,7 @@ namespace Restow.Solvers;
 internal static class PlanMaker
 {
     private const int FrontierSteps = 6;
+    private const double FallbackShare = 0.3;
 
     /// <summary>A plan that has passed the verifier. Cancelling gives the best plan so far.</summary>
     /// <exception cref="InputException">An option is out of range, a node has no price, or the fleet is too large for <c>ilp</c>.</exception>
@@ -22,15 +24,16 @@ internal static class PlanMaker
     {
         var budget = new Budget(options, cancellation);
         var problem = Prepare(fleet, options);
-        var offers = new Offers(fleet, problem);
-        var share = 1 - offers.Share - (MarginReport.MayBreakPreferences(problem) ? MarginReport.Share : 0);
-        var (plan, solution) = Make(fleet, problem, share < 1 ? budget.Share(share) : budget);
-        if (!cancellation.IsCancellationRequested && MarginReport.CostOfPreferences(fleet, problem, plan, cancellation) is { } cost)
+        var (offers, buying) = (new Offers(problem), new PurchaseOffer(fleet, problem));
+        var share = 1 - offers.Share - buying.Share - (MarginReport.MayBreakPreferences(problem) ? MarginReport.Share : 0);
+        var (plan, outcome) = Make(fleet, problem, share < 1 ? budget.Share(share) : budget);
+        if (!cancellation.IsCancellationRequested && MarginReport.CostOfPreferences(outcome.Facts, problem, plan, cancellation) is { } cost)
         {
             plan = plan with { Margins = plan.Margins! with { Preferences = plan.Margins.Preferences with { CostToKeep = cost } } };
         }
 
-        return offers.AddTo(plan, solution, cancellation);
+        plan = offers.AddTo(plan, outcome, cancellation);
+        return buying.AddTo(plan, cancellation);
     }
 
     /// <summary>Plans over a range of α, by rising α, of which none has both more moves and less saving than another. They share the time limit.</summary>
@@ -60,7 +63,7 @@ internal static class PlanMaker
             ? throw new InputException($"The option {option} {fault}.")
             : new Problem(new RuleBook(fleet, options));
 
-    private static (Plan Plan, Solution Solution) Make(FleetFacts fleet, Problem problem, Budget budget)
+    private static (Plan Plan, Outcome Outcome) Make(FleetFacts fleet, Problem problem, Budget budget)
     {
         var (name, solver) = problem.Book.Options.Solver switch
         {
@@ -68,10 +71,32 @@ internal static class PlanMaker
             SolverKind.Ilp => ("ilp", new IlpSolver()),
             _ => ("auto", new AutoSolver()),
         };
+        var outcome = Solve(fleet, problem, new SpareSolver(solver), budget);
+        return (Describe(outcome, name, budget.SecondsSpent), outcome);
+    }
+
+    private static Outcome Solve(FleetFacts fleet, Problem problem, ISolver solver, Budget budget)
+    {
+        var options = problem.Book.Options;
+        double? boundWithPurchases = null;
+        if (options.Buy && new PurchaseSearch(fleet, options, problem.Alpha).Run(problem.Fleet, solver, budget, out boundWithPurchases) is { } buying)
+        {
+            return buying;
+        }
+
+        // The search with purchases may have used up the time for a plan that does not hold.
+        budget = boundWithPurchases is null ? budget : new Budget(options, budget.Cancellation).Share(FallbackShare);
         var bounds = new LowerBounds(problem, budget.Share(0.2));
-        var result = new SpareSolver(solver).Solve(problem, bounds, budget);
-        var (solution, optimal) = result;
-        var report = new SolverReport(name, Math.Round(budget.SecondsSpent, 3), Tidy(solution.Objective), optimal || bounds.Proves(solution))
+        var result = solver.Solve(problem, bounds, budget);
+        var isOptimal = boundWithPurchases is null && (result.Optimal || bounds.Proves(result.Solution));
+        return new(fleet, problem, result with { Optimal = isOptimal }, boundWithPurchases ?? bounds.Cost);
+    }
+
+    private static Plan Describe(Outcome outcome, string solver, double seconds)
+    {
+        var (fleet, problem, result, lowerBound) = outcome;
+        var solution = result.Solution;
+        var report = new SolverReport(solver, Math.Round(seconds, 3), Tidy(solution.Objective), result.Optimal)
         {
             RestartWeight = solution.Restarts > 0 ? problem.Disruption.RestartWeight : null,
             MildRestartWeight = solution.Restarts > 0 ? problem.Disruption.MildRestartWeight : null,
@@ -87,20 +112,30 @@ internal static class PlanMaker
         var margins = new MarginReport(problem, result);
         var reasons = new KeptReasons(problem, solution);
         var reporting = problem.Fleet.Clusters.FindAll(cluster => !cluster.Facts.IsSilent);
-        var plan = new Plan
+        var nodes = reporting.SelectMany(cluster => cluster.Nodes).Where(node => !node.IsForSale).ToList();
+        var before = problem.Billed.Sum(problem.PriceOf);
+        KeptNode Kept(Node node) => new(node.Cluster.Name, node.Name, problem.PriceOf(node), problem.PriceSourceOf(node), reasons.Of(node));
+        return new Plan
         {
-            Fleet = new(reporting.Count, reporting.Sum(cluster => cluster.Nodes.Count), reporting.SelectMany(cluster => cluster.Nodes).Sum(node => node.Pods.Count)),
-            Cost = new(Tidy(problem.Billed.Sum(problem.PriceOf)), Tidy(solution.Cost), Tidy(Math.Min(bounds.Cost, solution.Cost))),
+            Fleet = new(reporting.Count, nodes.Count, nodes.Sum(node => node.Pods.Count)),
+            Cost = new(Tidy(before), Tidy(solution.Cost), Tidy(Math.Min(lowerBound, solution.Cost)))
+            {
+                Peak = steps.Buy.Count > 0 ? Tidy(before + steps.Buy.Sum(purchase => purchase.HourlyPrice)) : null,
+            },
             Solver = report,
             Slots = steps.Slots,
             Release = [.. solution.Released.Select(node => ReleaseOf(problem, node))],
+            Buy = [.. fleet.Clusters.OrderBy(cluster => cluster.Name, StringComparer.Ordinal).SelectMany(cluster => cluster.Purchases)],
             MoveLimit = MoveLimitOf(steps, problem.Book.Options),
-            Kept = [.. solution.Kept.Select(node => new KeptNode(node.Cluster.Name, node.Name, problem.PriceOf(node), problem.PriceSourceOf(node), reasons.Of(node)))],
-            Warnings = [.. fleet.Warnings, .. PlanWarnings.Of(problem.Book), .. OutcomeWarnings.Of(solution), .. margins.Warnings()],
+            Kept = [.. solution.Kept.Where(node => !node.IsForSale).Select(Kept)],
+            Warnings =
+            [
+                .. fleet.Warnings, .. PlanWarnings.Of(problem.Book), .. PurchaseWarnings.Of(problem.Book),
+                .. OutcomeWarnings.Of(solution), .. margins.Warnings(),
+            ],
             Margins = margins.Margins(),
             Sizes = SizeReport.Of(problem, solution),
         };
-        return (plan, solution);
     }
 
     private static ReleasedNode ReleaseOf(Problem problem, Node node) =>

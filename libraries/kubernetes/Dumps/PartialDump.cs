@@ -24,14 +24,27 @@ internal sealed class PartialDump
         ];
         string?[] otherSigns = [Uncounted(lacking), .. MissingOwners(cluster, pods), .. namespaceSigns];
 
-        // A missing pod of a DaemonSet keeps no node by itself. Any other could be on any node.
-        var areBareInDoubt = otherSigns.Any(sign => sign is not null) || (bare.Count >= ManyBareNodes && 4 * bare.Count >= 3 * nodes.Count);
-        var inDoubt = lacking.Exists(workload => workload.Key.Kind != "DaemonSet") ? nodes
-            : namespaceSigns.Any(sign => sign is not null) ? SeemingIdle(nodes, pods)
-            : areBareInDoubt ? bare : [];
+        var inDoubt = NodesInDoubt();
         Marked = cluster with { PartlyKnownNodes = inDoubt.ToHashSet() };
         Warnings = new[] { BareNodes(bare, inDoubt.Count > 0), MissingNodes(nodes, pods) }.Concat(otherSigns).OfType<string>()
             .Select(sign => new PlanWarning(PartialInput.Code, $"The dump of {cluster.Name} looks partial: {sign}"));
+
+        List<string> NodesInDoubt()
+        {
+            // A missing pod of a DaemonSet keeps no node by itself. Any other could be on any node.
+            if (lacking.Exists(workload => workload.Key.Kind != "DaemonSet"))
+            {
+                return nodes;
+            }
+
+            if (namespaceSigns.Any(sign => sign is not null))
+            {
+                return SeemingIdle(nodes, pods);
+            }
+
+            var areMostBare = bare.Count >= ManyBareNodes && 4 * bare.Count >= 3 * nodes.Count;
+            return areMostBare || otherSigns.Any(sign => sign is not null) ? bare : [];
+        }
     }
 
     /// <summary>The cluster, with the nodes that may hold pods which the dump lacks.</summary>
@@ -41,7 +54,7 @@ internal sealed class PartialDump
 
     /// <summary>Every real node runs pods of kube-system, so one whose workloads were left out is seldom bare.</summary>
     private static List<string> SeemingIdle(List<string> nodes, List<PodFact> pods) =>
-        [.. nodes.Except(pods.Where(pod => !pod.Deleting && pod.Owner?.Kind is not ("DaemonSet" or "Node")).Select(pod => pod.NodeName ?? ""))];
+        [.. nodes.Except(pods.Where(pod => !pod.Deleting && !pod.IsNodeAgent).Select(pod => pod.NodeName ?? ""))];
 
     /// <summary>It goes by Ready pods, since one that was made a moment after the pods were listed is not Ready yet.</summary>
     private static List<(FactKey Key, int Missing)> Lacking(ClusterFacts cluster, IReadOnlyList<FileFacts> files)

@@ -45,6 +45,8 @@ internal static class ShareableObject
         .. Under("status", "observedGeneration replicas readyReplicas updatedReplicas updateRevision numberReady"),
     ];
 
+    private static readonly string[] MachineGroup = Under("spec", "replicas clusterName template.spec.failureDomain");
+
     private static readonly string[] Conditions = Under("status.conditions", "type status reason lastTransitionTime");
 
     private static readonly Dictionary<string, Selection> ByKind = new Dictionary<string, string[]>
@@ -81,10 +83,10 @@ internal static class ShareableObject
         ["CSINode"] = Under("spec.drivers", "name allocatable"),
         ["PodMetrics"] = Paths("containers.name containers.usage"),
         ["VerticalPodAutoscaler"] = Paths("spec.targetRef spec.updatePolicy status.recommendation"),
-        ["NodePool"] = Paths("spec.replicas spec.disruption"),
+        ["NodePool"] = Under("spec", "replicas disruption limits template.metadata.labels template.spec"),
         ["ConfigMap"] = Paths("data.status"),
-        ["MachineDeployment"] = Paths("spec.replicas"),
-        ["MachineSet"] = Paths("spec.replicas"),
+        ["MachineDeployment"] = MachineGroup,
+        ["MachineSet"] = MachineGroup,
     }.ToDictionary(kind => kind.Key, kind => Selection.Of([.. Metadata, .. kind.Value]));
 
     private static readonly Selection MetadataOnly = Selection.Of(Metadata);
@@ -137,7 +139,8 @@ internal static class ShareableObject
         from mark in new Field(annotations).Members()
         where MetadataMapper.IsKept(mark.Key)
             || MetadataMapper.SendsTrafficToPods(mark.Key, mark.Value)
-            || mark.Key is "deployment.kubernetes.io/revision" or "rollout.argoproj.io/revision" or OptionalMapper.MinSize
+            || PoolMapper.Reads(mark.Key)
+            || mark.Key is "deployment.kubernetes.io/revision" or "rollout.argoproj.io/revision"
         select KeyValuePair.Create(mark.Key, (JsonNode?)mark.Value.Text()));
 
     /// <summary>The members to keep. One with none of its own is kept whole, so <c>-</c>, which no field is called, keeps an empty object.</summary>

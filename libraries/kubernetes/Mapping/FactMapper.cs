@@ -23,7 +23,7 @@ internal sealed class FactMapper
         _metadata = new(_shared);
         _selectors = new(_shared);
         _shapes = new(_shared, _selectors);
-        _optional = new(_shared);
+        _optional = new(_shared, _selectors);
         _workloads = new(_shared, _metadata, _shapes);
     }
 
@@ -91,7 +91,7 @@ internal sealed class FactMapper
             Allocatable = Units(Amounts.Of(allocatable.Exists ? allocatable : capacity)),
             Ready = Conditions.IsReady(status),
             Unschedulable = spec["unschedulable"u8].Flag(),
-            Taints = _shared.List(spec["taints"u8], taint => new Taint(_shared.Text(taint["key"u8]), _shared.Text(taint["value"u8]), _shared.Text(taint["effect"u8]))),
+            Taints = _shared.List(spec["taints"u8], _selectors.Taint),
             ProviderId = spec["providerID"u8].NonEmptyText(),
             CreatedAt = metadata["creationTimestamp"u8].Time(),
             Conditions = _shared.Map(Conditions.BesideReady(status)),

@@ -42,6 +42,7 @@ internal sealed class MetadataMapper(SharedValues shared)
         or "weave.works/kured-reboot-in-progress"
         or "volume.kubernetes.io/selected-node"
         or "cluster.x-k8s.io/machine"
+        or "cluster.x-k8s.io/cluster-name"
         or "cluster.x-k8s.io/cluster-namespace"
         or "cluster.x-k8s.io/owner-name"
         or "kubernetes.io/config.mirror"

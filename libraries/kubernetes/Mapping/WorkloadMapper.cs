@@ -11,6 +11,7 @@ internal sealed class WorkloadMapper(SharedValues shared, MetadataMapper marks, 
         OwnerKinds.Deployment => Deployment(name, metadata, spec, status),
         OwnerKinds.ReplicaSet => ReplicaSet(name, metadata, spec),
         OwnerKinds.StatefulSet => StatefulSet(name, metadata, spec, status),
+        "DaemonSet" => new ControllerFact { Kind = kind, Name = name, Template = spec["template"u8].Exists ? Template(spec["template"u8]) : null },
         OwnerKinds.Rollout => Rollout(name, metadata, spec, status),
         OwnerKinds.CloneSet or OwnerKinds.KruiseStatefulSet or OwnerKinds.ReplicationController => Replicated(kind, name, metadata, spec, status),
         OwnerKinds.PostgresCluster => new WorkloadFact

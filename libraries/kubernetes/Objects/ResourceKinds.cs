@@ -41,6 +41,21 @@ internal static class ResourceKinds
 
     public static ResourceKind Budget { get; } = new("PodDisruptionBudget", "policy/v1", "poddisruptionbudgets", Namespaced: true);
 
+    public static ResourceKind NodePool { get; } =
+        new("NodePool", "karpenter.sh/v1", "nodepools", Namespaced: false) { OtherVersions = ["karpenter.sh/v1beta1"] };
+
+    /// <summary>Read only by an agent that buys nodes.</summary>
+    public static ResourceKind NodeClaim { get; } = new("NodeClaim", "karpenter.sh/v1", "nodeclaims", Namespaced: false);
+
+    public static ResourceKind MachineDeployment { get; } = ClusterApi("MachineDeployment", "machinedeployments");
+
+    public static ResourceKind MachineSet { get; } = ClusterApi("MachineSet", "machinesets");
+
+    public static ResourceKind Machine { get; } = ClusterApi("Machine", "machines");
+
+    /// <summary>They may live in a management cluster.</summary>
+    public static IReadOnlyList<ResourceKind> OfClusterApi { get; } = [MachineDeployment, MachineSet, Machine];
+
     /// <summary>The kinds that no plan can do without. An agent watches them.</summary>
     public static IReadOnlyList<ResourceKind> All { get; } =
     [
@@ -81,11 +96,9 @@ internal static class ResourceKinds
         .. OtherOwners,
         new("PodMetrics", "metrics.k8s.io/v1beta1", "pods", Namespaced: true),
         new("VerticalPodAutoscaler", "autoscaling.k8s.io/v1", "verticalpodautoscalers", Namespaced: true),
-        new("NodePool", "karpenter.sh/v1", "nodepools", Namespaced: false) { OtherVersions = ["karpenter.sh/v1beta1"] },
+        NodePool,
         new("ConfigMap", "v1", "configmaps", Namespaced: true) { Only = ("kube-system", "cluster-autoscaler-status") },
-        ClusterApi("MachineDeployment", "machinedeployments"),
-        ClusterApi("MachineSet", "machinesets"),
-        ClusterApi("Machine", "machines"),
+        .. OfClusterApi,
     ];
 
     private static FrozenDictionary<string, ResourceKind> ByKind { get; } =

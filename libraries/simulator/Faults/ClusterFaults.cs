@@ -20,6 +20,12 @@ internal sealed class ClusterFaults(ControlPlane plane)
     /// <summary>A failure from here replaces the answer to a request that has taken effect.</summary>
     public RequestHook? AfterRequest { get; set; }
 
+    /// <param name="deliveries">From the number of an order, which counts from 0.</param>
+    public void DeliverMachines(Func<int, Delivery> deliveries, TimeSpan lateness = default) => plane.Locked(() =>
+    {
+        (plane.Cloud.Deliveries, plane.Cloud.Lateness) = (deliveries, lateness);
+    });
+
     /// <summary>Sees every new pod, in dry runs and from controllers too. It may edit the pod; it returns why it refuses, or null.</summary>
     public void AdmitPods(Func<JsonObject, string?>? webhook) => plane.Locked(() => plane.Registry.PodWebhook = webhook);
 

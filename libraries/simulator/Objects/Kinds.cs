@@ -16,8 +16,13 @@ internal static class Kinds
     public const string EndpointSlice = "EndpointSlice";
     public const string Quota = "ResourceQuota";
     public const string Budget = "PodDisruptionBudget";
+    public const string DaemonSet = "DaemonSet";
+    public const string NodeClaim = "NodeClaim";
+    public const string MachineSet = "MachineSet";
+    public const string Machine = "Machine";
 
     public static IReadOnlyDictionary<string, ResourceKind> Served { get; } = ResourceKinds.All.Concat(ResourceKinds.Optional)
+        .Append(ResourceKinds.NodeClaim)
         .Append(new ResourceKind("Lease", "coordination.k8s.io/v1", "leases", Namespaced: true))
         .Append(new ResourceKind(EndpointSlice, "discovery.k8s.io/v1", "endpointslices", Namespaced: true))
         .Append(new ResourceKind("Endpoints", "v1", "endpoints", Namespaced: true))

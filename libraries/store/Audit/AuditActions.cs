@@ -18,6 +18,7 @@ internal static class AuditActions
     public const string MoveFailed = "move.failed";
     public const string MoveRefused = "move.refused";
     public const string MoveRepaired = "move.repaired";
+    public const string NodeBought = "node.bought";
     public const string Refused = "request.refused";
 
     /// <summary>Each move that took a pod off its node has one entry of these.</summary>

@@ -14,5 +14,6 @@ internal static class PlanDigest
 
     public static string Of(Plan plan, PlanningOptions options) =>
         Convert.ToHexStringLower(SHA256.HashData(
-            JsonSerializer.SerializeToUtf8Bytes(new { plan.Slots, plan.Release, Options = options, plan.MoveLimit }, Canonical)));
+            JsonSerializer.SerializeToUtf8Bytes(
+                new { plan.Slots, plan.Release, Options = options, plan.MoveLimit, Buy = plan.Buy.Count > 0 ? plan.Buy : null }, Canonical)));
 }

@@ -57,6 +57,8 @@ internal sealed class PlanRecord
 
     public List<ReleaseRecord> Releases { get; private init; } = [];
 
+    public List<PurchaseRecord> Purchases { get; private init; } = [];
+
     public bool IsUnderWay => State is PlanState.Approved or PlanState.Running;
 
     /// <summary>Reads the plans without their large members, which a list has no use for.</summary>
@@ -81,6 +83,7 @@ internal sealed class PlanRecord
         Reason = plan.Reason,
         LostClusters = plan.LostClusters,
         Releases = plan.Releases.Where(_ => keepReleases).ToList(),
+        Purchases = plan.Purchases.Where(_ => keepReleases).ToList(),
     });
 
     public void Propose(Plan plan, IReadOnlyList<string> clusters)
@@ -143,6 +146,7 @@ internal sealed class PlanRecord
         Run = Progress,
         LostClusters = LostClusters,
         Releases = [.. Releases.OrderBy(release => release.Id).Select(release => release.ToResource())],
+        Purchases = [.. Purchases.OrderBy(purchase => purchase.Id).Select(purchase => purchase.Progress)],
     };
 
     private void Become(PlanState next, bool allowed) =>

@@ -16,6 +16,9 @@ internal static class RunApproval
         $"Move {id + 1} is now a {(move.Kind == MoveKind.Surge ? "surge" : "restart")}{(move.Downtime ? " with downtime" : "")} ")
         + $"of {move.Namespace}/{move.Pod} of {move.Workload} from {move.From.Cluster}/{move.From.Node} to {move.To.Cluster}/{move.To.Node}. ";
 
+    /// <summary>How the audit entry of a node that has come begins. It is read back too.</summary>
+    public static string Describe(NodeRef planned) => $"It is the plan's {planned.Node}. ";
+
     /// <summary>The plan has the approved digest, the run has its nodes, and each move is the plan's own or an audited repair.</summary>
     /// <param name="plan">With its body.</param>
     public static async Task<bool> HoldsAsync(RestowDb db, PlanRecord plan, RunProgress? run, CancellationToken cancellation)
@@ -33,12 +36,27 @@ internal static class RunApproval
         }
 
         var planned = steps.Slots.SelectMany(slot => slot.Moves).ToList();
-        var changed = run.Moves.Index().Where(move => move.Item.Move != planned.ElementAtOrDefault(move.Index)).ToList();
+        var names = steps.Buy.Count == 0 ? [] : await PlannedNamesAsync(entries, steps, cancellation);
+        Move[] Spellings(Move move) => names.TryGetValue(move.To, out var name) ? [move, move with { To = name }] : [move];
+        var changed = run.Moves.Index().Where(move => !Spellings(move.Item.Move).Contains(planned.ElementAtOrDefault(move.Index))).ToList();
         var repairs = changed.Count == 0 ? [] : await entries.Where(entry => entry.Action == AuditActions.MoveRepaired)
             .Select(entry => new { entry.Subject, entry.Detail })
             .ToListAsync(cancellation);
         var byPod = repairs.ToLookup(entry => entry.Subject, entry => entry.Detail ?? "");
         return run.Nodes.Select(node => node.Node).SequenceEqual(steps.Release)
-            && changed.TrueForAll(move => byPod[move.Item.Move.Pod].Any(detail => detail.StartsWith(Describe(move.Index, move.Item.Move), StringComparison.Ordinal)));
+            && changed.TrueForAll(move => Spellings(move.Item.Move).Any(spelling =>
+                byPod[spelling.Pod].Any(detail => detail.StartsWith(Describe(move.Index, spelling), StringComparison.Ordinal))));
+    }
+
+    /// <summary>For each bought Node, the name that the plan has for it.</summary>
+    private static async Task<Dictionary<NodeRef, NodeRef>> PlannedNamesAsync(IQueryable<AuditEntry> entries, PlanSteps steps, CancellationToken cancellation)
+    {
+        var arrivals = await entries.Where(entry => entry.Action == AuditActions.NodeBought).ToListAsync(cancellation);
+        var names =
+            from entry in arrivals
+            from purchase in steps.Buy
+            where entry.Cluster == purchase.Cluster && entry.Detail?.StartsWith(Describe(purchase.Ref), StringComparison.Ordinal) == true
+            select (Node: new NodeRef(purchase.Cluster, entry.Subject ?? ""), Planned: purchase.Ref);
+        return names.DistinctBy(name => name.Node).ToDictionary();
     }
 }

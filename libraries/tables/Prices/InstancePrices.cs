@@ -6,12 +6,12 @@ namespace Restow.Tables.Prices;
 /// <summary>Prices by region, instance type and, if given, capacity type.</summary>
 internal sealed class InstancePrices(PriceRows<InstancePrices.Key> prices, IEnumerable<string> regions) : PriceTable
 {
-    private const string Wildcard = "*";
+    public const string Wildcard = "*";
 
-    private static readonly Column Region = new("region", "(cloud)?region(name|code)?|location");
-    private static readonly Column InstanceType = new("instance_type", "(instance|machine|node|vm)(type|size)|instance|type|sku");
-    private static readonly Column Price = new("hourly_price", "(hourly)?(price|cost|rate)(in)?(usd|eur|gbp)?(perhour|hourly|hour|hr|h)?(usd|eur|gbp)?|hourly|(usd|eur|gbp)(perhour|hour|hr|h)");
-    private static readonly Column Capacity = new("capacity_type", "lifecycle|purchaseoption");
+    public static readonly Column Region = new("region", "(cloud)?region(name|code)?|location");
+    public static readonly Column InstanceType = new("instance_type", "(instance|machine|node|vm)(type|size)|instance|type|sku");
+    public static readonly Column Price = new("hourly_price", "(hourly)?(price|cost|rate)(in)?(usd|eur|gbp)?(perhour|hourly|hour|hr|h)?(usd|eur|gbp)?|hourly|(usd|eur|gbp)(perhour|hour|hr|h)");
+    public static readonly Column Capacity = new("capacity_type", "lifecycle|purchaseoption");
 
     public static IReadOnlyList<Column> RequiredColumns { get; } = [Region, InstanceType, Price];
 
@@ -42,6 +42,14 @@ internal sealed class InstancePrices(PriceRows<InstancePrices.Key> prices, IEnum
         return Find(node, [(region, type), (Wildcard, type), (region, Wildcard), (Wildcard, Wildcard)]);
     }
 
+    public override double? FindType(string region, string type, bool spot)
+    {
+        CapacityType[] capacities = spot ? [CapacityType.Spot] : [CapacityType.OnDemand, CapacityType.Any];
+        return new[] { region.ToLowerInvariant(), Wildcard }
+            .SelectMany(_ => capacities, (place, capacity) => prices.Find(new Key(place, type.ToLowerInvariant(), capacity)))
+            .FirstOrDefault(price => price is not null);
+    }
+
     protected override TablePrice? FindIn(string region, NodeFact node) => Find(node, [(region, node.InstanceType()!.ToLowerInvariant())]);
 
     private TablePrice? Find(NodeFact node, (string Region, string Type)[] places)
@@ -56,7 +64,7 @@ internal sealed class InstancePrices(PriceRows<InstancePrices.Key> prices, IEnum
     private static string Name(Row row, int column, string what) =>
         row[column] is { Length: > 0 } name ? name.ToLowerInvariant() : throw row.Fault($"the {what} is empty; name one, or write {Wildcard} for any");
 
-    private static CapacityType CapacityOf(Row row, int? column) => column is not { } index
+    public static CapacityType CapacityOf(Row row, int? column) => column is not { } index
         ? CapacityType.Any
         : CapacityTypes.Parse(row[index]) ?? throw row.Fault($"the capacity type {Row.Quote(row[index])} is not spot, on-demand or reserved");
 

@@ -21,13 +21,15 @@ internal sealed class ClusterInventory : BackgroundService, IClusterInventory
 {
     private readonly List<KindWatcher> _watchers;
     private readonly ClusterApi _api;
+    private readonly ClusterApi _machines;
     private readonly TimeSpan _pollInterval;
     private readonly TimeProvider _time;
     private volatile bool _hasPolled;
 
-    public ClusterInventory(ClusterApi api, AgentSettings settings, TimeProvider time, ILogger log)
+    /// <param name="machines">The management cluster, if that is another.</param>
+    public ClusterInventory(ClusterApi api, AgentSettings settings, TimeProvider time, ILogger log, ClusterApi? machines = null)
     {
-        (_api, _pollInterval, _time) = (api, settings.PollInterval, time);
+        (_api, _machines, _pollInterval, _time) = (api, machines ?? api, settings.PollInterval, time);
         Cache = new ClusterCache(time);
         _watchers = [.. ResourceKinds.All.Select(kind => new KindWatcher(kind, api, Cache, settings, time, log))];
     }
@@ -60,7 +62,8 @@ internal sealed class ClusterInventory : BackgroundService, IClusterInventory
 
     private async Task PollAsync(ResourceKind kind, CancellationToken stopping)
     {
-        var (facts, unread) = await OptionalKinds.ReadAsync(_api, kind, item => Cache.Mapper.Map(kind.Kind, item)!, stopping);
+        var api = ResourceKinds.OfClusterApi.Contains(kind) ? _machines : _api;
+        var (facts, unread) = await OptionalKinds.ReadAsync(api, kind, item => Cache.Mapper.Map(kind.Kind, item)!, stopping);
         if (facts is not null)
         {
             Cache.Replace(kind.Kind, facts);

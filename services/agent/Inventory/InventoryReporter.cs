@@ -6,6 +6,7 @@ using Restow.Contracts.Facts;
 using Restow.Contracts.Messages;
 using Restow.Hosting;
 using Restow.Hosting.Bus;
+using Restow.Hosting.Settings;
 
 namespace Restow.Agent.Inventory;
 
@@ -94,7 +95,8 @@ internal sealed class InventoryReporter(IClusterInventory inventory, IMessageSen
         return parts.Select((facts, index) => new InventoryChunk(settings.Cluster, epoch, index, parts.Count, facts.FindAll(IsRequired))
         {
             OptionalFacts = [.. facts.OfType<OptionalFact>()],
-            ReleaseMode = JsonNamingPolicy.CamelCase.ConvertName(settings.Release.ToString()),
+            ReleaseMode = HyphenatedEnum.Spell(settings.Release),
+            ProvisionMode = HyphenatedEnum.Spell(settings.Provision),
             Answers = _answers,
             MovesAllowed = settings.AllowMoves,
             TakesBatches = true,

@@ -1,4 +1,5 @@
 using Restow.Agent.Api;
+using Restow.Agent.Buying;
 using Restow.Agent.Steps;
 using Restow.Contracts.Facts;
 using Restow.Contracts.Messages;
@@ -27,6 +28,17 @@ internal sealed class NodeReleaser(Step step, bool isActive)
                 node => Cordons.IsCordoned(node) ? null : Unmark(),
                 cancellation);
         }
+    }
+
+    /// <summary>Null if no pod and no opt-out keeps the node, by a list made now.</summary>
+    public static async Task<Fault?> WhyOccupiedAsync(LiveCluster cluster, NodeFact node, Guid plan, CancellationToken cancellation)
+    {
+        Fact? OwnerOf(Fact? fact) => fact?.Owner is { Kind: not "Node" } owner ? cluster.Cache.Find(new(owner.Kind, fact.Namespace, owner.Name)) : null;
+
+        var listed = await cluster.Api.ListAsync(ResourceKinds.Pod, space: null, labels: null, $"spec.nodeName={node.Name}", cancellation);
+        var pods = listed.ConvertAll(cluster.FactOf<PodFact>);
+        var owners = pods.Select(OwnerOf).SelectMany(controller => new[] { controller, OwnerOf(controller) }).OfType<Fact>();
+        return ReleaseCheck.Of(node, pods, owners.Distinct(), plan, cluster.Now);
     }
 
     /// <summary>Returns the nodes that it has not reported on, because their last pods are still stopping.</summary>
@@ -148,16 +160,8 @@ internal sealed class NodeReleaser(Step step, bool isActive)
             return new("Uncordoned", "Someone has uncordoned it.");
         }
 
-        var pods = await _cluster.Api.ListAsync(ResourceKinds.Pod, space: null, labels: null, $"spec.nodeName={node.Name}", cancellation);
-        var facts = pods.ConvertAll(_cluster.FactOf<PodFact>);
-        return ReleaseCheck.Of(_cluster.FactOf<NodeFact>(node), facts, facts.SelectMany(OwnersOf).Distinct(), step.Plan, _cluster.Now);
+        return await WhyOccupiedAsync(_cluster, _cluster.FactOf<NodeFact>(node), step.Plan, cancellation);
     }
-
-    /// <summary>A pod's controller, and that one's.</summary>
-    private IEnumerable<Fact> OwnersOf(PodFact pod) =>
-        OwnerOf(pod) is { } controller ? OwnerOf(controller) is { } parent ? [controller, parent] : [controller] : [];
-
-    private Fact? OwnerOf(Fact fact) => fact.Owner is { Kind: not "Node" } owner ? _cluster.Cache.Find(new(owner.Kind, fact.Namespace, owner.Name)) : null;
 
     /// <summary>Null if the node changed under it.</summary>
     private async Task<string?> HandOverAsync(KubeObject node, CancellationToken cancellation)
@@ -169,13 +173,16 @@ internal sealed class NodeReleaser(Step step, bool isActive)
                 case ReleaseMode.Delete:
                     return node.IsDeleting || await _cluster.Api.DeleteAsync(node, cancellation) ? Deleted : null;
                 case ReleaseMode.Webhook:
-                    var isDelivered = await new ReleaseWebhook(_cluster).CallAsync(step.Plan, node, () => IsStillFreeAsync(node, cancellation), cancellation);
+                    var isDelivered = await new NodeWebhook(_cluster).ReleaseAsync(step.Plan, node, () => IsStillFreeAsync(node, cancellation), cancellation);
                     return isDelivered ? "The webhook was told." : null;
+                case ReleaseMode.ClusterApi:
+                    var isEnded = await new MachineGroups(_cluster).ReleaseAsync(node, () => IsStillFreeAsync(node, cancellation), cancellation);
+                    return isEnded ? "Its Machine was ended." : null;
                 default:
                     return Left;
             }
         }
-        catch (Exception error) when (error is WebhookException or ClusterException { IsTransient: false })
+        catch (Exception error) when (Provisioners.IsFinal(error))
         {
             step.Fail($"{node.Name} is empty and cordoned, but could not be handed over: {error.Message}");
             return Left;

@@ -11,9 +11,18 @@ internal sealed class Shields(LiveCluster cluster, Guid plan)
 {
     private static readonly string[] OptOutKeys = [OptOuts.DoNotDisrupt, OptOuts.ScaleDownDisabled];
 
-    /// <summary>As the watch shows them.</summary>
+    /// <summary>For a NodeClaim, whose annotations Karpenter copies to its Node.</summary>
+    public static void AddTo(JsonObject annotations, Guid plan)
+    {
+        var missing = OptOutKeys.Where(key => (string?)annotations[key] is null or "false").ToList();
+        annotations[PlanMarks.ShieldedBy] = plan.ToString();
+        annotations[PlanMarks.Shield] = string.Join(',', missing.Select(key => $"{key}={annotations[key]}"));
+        missing.ForEach(key => annotations[key] = "true");
+    }
+
+    /// <summary>As the watch shows them. A node that the plan has bought keeps its shield until the plan ends, and is left out.</summary>
     public IEnumerable<string> Raised() => cluster.Cache.Facts().OfType<NodeFact>()
-        .Where(node => node.Annotations.GetValueOrDefault(PlanMarks.ShieldedBy) == plan.ToString())
+        .Where(node => node.Annotations.GetValueOrDefault(PlanMarks.ShieldedBy) == plan.ToString() && !node.Annotations.ContainsKey(PlanMarks.BoughtBy))
         .Select(node => node.Name);
 
     /// <summary>Returns the node as it then stands, or null if it has gone.</summary>
@@ -76,7 +85,7 @@ internal sealed class Shields(LiveCluster cluster, Guid plan)
         return patch.Annotation(PlanMarks.Shield, string.Join(',', missing.Select(key => $"{key}={node.Annotation(key)}")));
     }
 
-    private Patch? Lower(KubeObject node)
+    public Patch? Lower(KubeObject node)
     {
         if (!IsOurs(node))
         {

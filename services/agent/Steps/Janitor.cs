@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using Microsoft.Extensions.Logging;
+using Restow.Agent.Buying;
 using Restow.Agent.Leases;
 using Restow.Agent.Moves;
 using Restow.Agent.Nodes;
@@ -82,7 +83,7 @@ internal sealed partial class Janitor(LiveCluster cluster, ClusterLease lease, I
 
     private static bool HasEnded(Guid plan, Journal journal) => journal.Find(plan)?.Ended == true;
 
-    [LoggerMessage(LogLevel.Warning, "Nothing has been heard of plan {Plan}. Removing its cordons, shields and uncommitted replacements.")]
+    [LoggerMessage(LogLevel.Warning, "Nothing has been heard of plan {Plan}. Removing its cordons, shields, uncommitted replacements and empty new nodes.")]
     private static partial void LogAbandoning(ILogger log, Guid plan);
 
     [LoggerMessage(LogLevel.Warning, "{Problem}")]
@@ -102,6 +103,7 @@ internal sealed partial class Janitor(LiveCluster cluster, ClusterLease lease, I
             await new Cordons(cluster, plan).UndoUnawaitedAsync(hold!.Token);
             await new Shields(cluster, plan).LowerAllAsync(hold.Token);
             await new Sweep(cluster, plan, AbandonAfter, problem => LogProblem(log, problem)).RemoveReplacementsAsync(evenHeld: ended, hold.Token);
+            await new Returns(cluster, plan).GiveBackAllAsync(problem => LogProblem(log, problem), hold.Token);
             if (ended)
             {
                 await Scaling.ClearMarksAsync(cluster, plan, hold.Token);

@@ -8,6 +8,7 @@ internal sealed class Step(StepCommand command, LiveCluster cluster, Workbench b
 {
     private readonly ConcurrentDictionary<int, MoveReport> _moves = [];
     private readonly ConcurrentQueue<NodeReport> _nodes = [];
+    private readonly ConcurrentQueue<PurchaseReport> _purchases = [];
     private volatile StepCommand _command = command;
     private string? _failure;
 
@@ -42,6 +43,8 @@ internal sealed class Step(StepCommand command, LiveCluster cluster, Workbench b
         OnProgress?.Invoke();
     }
 
+    public void Report(PurchaseReport purchase) => _purchases.Enqueue(purchase);
+
     /// <summary>The move does not take place, though nothing has failed.</summary>
     public void Stay(MoveOrder order, string reason, Setback setback = Setback.Passing) =>
         Report(new MoveReport(order.Id, MoveOutcome.Stayed, reason) { Setback = setback });
@@ -73,6 +76,7 @@ internal sealed class Step(StepCommand command, LiveCluster cluster, Workbench b
             Reason = reason,
             Moves = [.. _moves.Values.Where(move => final || IsProgress(move.Outcome)).OrderBy(move => move.Id)],
             Nodes = [.. _nodes.Where(node => final || node.Outcome is NodeOutcome.Cordoned)],
+            Purchases = final ? [.. _purchases] : [],
         };
     }
 

@@ -1,4 +1,5 @@
 using Restow.Agent.Api;
+using Restow.Agent.Buying;
 using Restow.Agent.Moves;
 using Restow.Agent.Nodes;
 using Restow.Agent.Restarts;
@@ -28,6 +29,8 @@ internal static class StepWork
                 StepKind.Await => new Succession(step, command.Moves.Single()).RunAsync(cancellation),
                 StepKind.Undo => UndoAsync(step, cancellation),
                 StepKind.Release => new NodeReleaser(step, isActive).ReleaseEmptyAsync(cancellation),
+                StepKind.Provision => new Provisioning(step, command.Purchase!).RunAsync(cancellation),
+                StepKind.GiveBack => new Returns(step.Cluster, step.Plan).GiveBackAsync(step, cancellation),
                 StepKind.Finish => FinishAsync(step, isActive, cancellation),
                 _ => throw new InvalidOperationException($"This agent does not know the step {command.Kind}."),
             });
@@ -57,6 +60,7 @@ internal static class StepWork
         await cordons.AwaitJobsAsync(step.Command, cancellation);
         await cordons.UndoAsync(except: [.. draining, .. step.Command.Awaited], cancellation);
         await UndoAsync(step, cancellation);
+        await new Returns(step.Cluster, step.Plan).GiveBackAsync(step, cancellation);
         await new Shields(step.Cluster, step.Plan).LowerAllAsync(cancellation);
         await Scaling.ClearMarksAsync(step.Cluster, step.Plan, cancellation);
         if (draining.Count > 0)

@@ -28,6 +28,7 @@ internal sealed class Answers(RunState run)
             if (cohort is null)
             {
                 new NodeFlow(run, report.Cluster, cluster!).Record(step.Command, report);
+                new PurchaseFlow(run).Record(step.Command, report);
             }
             else
             {

@@ -45,10 +45,12 @@ internal static class Dispatch
     {
         var (command, settings) = (step.Command, run.Context.Settings);
         var restart = command.Kind is StepKind.Evict or StepKind.Await ? run.Data.Cohorts.Find(cohort => cohort.Open.Contains(step))!.Restart : null;
+        var validUntil = run.Context.Now + settings.ConfirmedFor + settings.AskInterval;
         return command with
         {
             Moves = [.. step.Moves.Select(id => new MoveOrder(id, run.Ledger.Moves[id].Move, run.Ledger.Moves[id].Replacement ?? "") { Restart = restart })],
-            ReleaseUntil = command.Kind is StepKind.Release or StepKind.Finish ? run.Context.Now + settings.ConfirmedFor + settings.AskInterval : null,
+            ReleaseUntil = command.Kind is StepKind.Release or StepKind.Finish ? validUntil : null,
+            OrderUntil = command.Kind == StepKind.Provision && run.Context.MayStart && !run.IsWindingDown ? validUntil : null,
         };
     }
 }

@@ -48,6 +48,7 @@ internal sealed class NodeFlow(RunState run, string name, ClusterData cluster)
             Replace(StepKind.Finish, command => command with
             {
                 Nodes = NodesIn(node => node is { State: NodeState.Cordoned, AwaitsJobsUntil: null }),
+                GiveBack = new PurchaseFlow(run).OpenIn(name),
                 Awaited = NodesIn(node => node.AwaitsJobsUntil is not null),
 
                 // Later than the run's own deadline, so that the run has the first word.
@@ -67,7 +68,7 @@ internal sealed class NodeFlow(RunState run, string name, ClusterData cluster)
         });
         if (forbidden?.Command is { } ordered)
         {
-            Replace(ordered.Kind, command => command with { Recalled = ordered.Nodes, Awaited = ordered.Awaited, AwaitedUntil = ordered.AwaitedUntil });
+            Replace(ordered.Kind, command => ordered with { Step = command.Step, Nodes = [], Recalled = ordered.Nodes });
         }
     }
 

@@ -89,6 +89,7 @@ internal sealed class ReviewFlow(RunState run)
         }
 
         new JobWaits(run).Take(review);
+        new PurchaseFlow(run).Take(review, mayOrder: mayStart && !run.IsWindingDown);
         _review.EmptyAnswers = review is { AskAgain: true, Cohorts: [], EmptyNodes: [] } ? _review.EmptyAnswers + 1 : 0;
         _review.IsWanted |= review.AskAgain && _review.EmptyAnswers < MostQuickRepeats;
         if (_data.Clusters.Count == 0)
@@ -153,6 +154,9 @@ internal sealed class ReviewFlow(RunState run)
             return;
         }
 
+        // The node may have come while the review was on its way.
+        var target = _ledger.Purchases.All.FirstOrDefault(purchase => purchase.Planned == move.To)?.Target ?? move.To;
+        move = move with { To = target };
         _ledger.Set(id, (planned ?? new MoveProgress(slot, move, MoveState.Waiting)) with { Slot = slot, Move = move, Repair = reason });
         run.Audit(AuditActions.MoveRepaired, move, move.From.Cluster, RunApproval.Describe(id, move) + reason);
     }

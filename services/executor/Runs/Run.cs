@@ -29,7 +29,7 @@ internal sealed class Run(RunState state)
     {
         Slot = _data.Cohorts is [var oldest, ..] ? _ledger.Moves[oldest.Moves[0]].Slot : null,
         WaitingFor = [.. state.OpenSteps.Select(step => step.Cluster).Distinct()],
-        Obstacle = state.OpenSteps.Select(step => step.Obstacle).FirstOrDefault(obstacle => obstacle is not null)
+        Obstacle = state.OpenSteps.Where(step => !IsBooting(step)).Select(step => step.Obstacle).FirstOrDefault(obstacle => obstacle is not null)
             ?? (state.OpenSteps.Any() || _data.Stage == RunStage.Ended ? null : _context.Wait?.Reason),
         StartedAt = _data.StartedAt,
         EndedAt = _data.Stage == RunStage.Ended ? _context.Now : null,
@@ -66,6 +66,10 @@ internal sealed class Run(RunState state)
 
     private static string Spell(string name) => JsonNamingPolicy.CamelCase.ConvertName(name);
 
+    /// <summary>A node takes minutes to come, which is no news until it has had a third of its time.</summary>
+    private bool IsBooting(OpenStep step) => step.Command.Purchase is { } ordered && _ledger.Purchases.All.Any(purchase =>
+        purchase.Planned == ordered.Ref && _context.Now - purchase.OrderedAt < _context.Settings.ProvisionTimeout / 3);
+
     private void Advance(bool isDue)
     {
         ForgetLostClusters();
@@ -83,6 +87,7 @@ internal sealed class Run(RunState state)
             WindDown();
         }
 
+        new PurchaseFlow(state).Advance();
         AdvanceClusters();
         if (_data.Stage == RunStage.Running || _data.Parked.Count > 0)
         {
@@ -156,12 +161,16 @@ internal sealed class Run(RunState state)
     private void End()
     {
         var released = _ledger.Nodes.Count(node => node.State == NodeState.Released);
+        var stranded = _ledger.Purchases.All.FirstOrDefault(purchase => purchase.State == PurchaseState.Stranded);
+        var undelivered = _ledger.Purchases.All.FirstOrDefault(purchase => purchase.Failed);
         var (outcome, reason) = _data switch
         {
             { Failure: { } failure } => (PlanState.Failed, failure),
+            _ when stranded is not null => (PlanState.Failed, RunWording.SetbackOf(stranded)),
             { Aborted: true } => (PlanState.Aborted, "The plan was aborted."),
             _ when released > 0 => (PlanState.Succeeded, null),
             { FirstFailedMove: { } first } => (PlanState.Failed, $"{Wording.Count(_data.FailedMoves, "move")} failed, and no node is left to release. {first}"),
+            _ when undelivered is not null => (PlanState.Failed, $"No node is left to release. {RunWording.SetbackOf(undelivered)}"),
             _ => (PlanState.Stale, $"The fleet has changed, and no node is left to release. {_ledger.Nodes[0].Reason}".TrimEnd()),
         };
         _ledger.Pending.ToList().ForEach(node => state.Keep(node, EndedFirst));
@@ -176,6 +185,7 @@ internal sealed class Run(RunState state)
         { Parked.Count: > 0, Clusters.Count: 0 } => "WaitingForJobs",
         { Stage: not RunStage.Running } => _data.Stage.ToString(),
         _ when state.OpenSteps.Any(step => step.Command.Kind == StepKind.Release) => "Releasing",
+        _ when state.OpenSteps.Any(step => step.Command.Kind is StepKind.Provision or StepKind.GiveBack) => "Buying",
         _ when state.OpenSteps.Any() => "Cordoning",
         _ when !_context.MayRelease || (!_context.MayStart && HasWorkLeft) => "Paused",
         _ => _ledger.Waiting.Count > 0 ? "Waiting" : "Reviewing",

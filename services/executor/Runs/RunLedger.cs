@@ -43,6 +43,8 @@ internal sealed class RunLedger
 
     public IReadOnlySet<NodeRef> OwnCordons => _ownCordons;
 
+    public PurchaseLedger Purchases { get; init; } = new([], []);
+
     public HashSet<int> ChangedMoves { get; } = [];
 
     public HashSet<int> ChangedNodes { get; } = [];
@@ -54,7 +56,10 @@ internal sealed class RunLedger
     public static RunLedger Of(PlanSteps steps) => new(
         steps.Slots.SelectMany((slot, index) => slot.Moves.Select(move => new MoveProgress(index + 1, move, MoveState.Waiting))),
         steps.Release.Select(node => new NodeProgress(node, NodeState.Waiting)),
-        ownCordons: []);
+        ownCordons: [])
+    {
+        Purchases = new(steps.Buy, steps.Buy.Select(PurchaseProgress.Of)),
+    };
 
     public NodeProgress? Find(NodeRef node) => _nodeIds.TryGetValue(node, out var id) ? _nodes[id] : null;
 

@@ -44,7 +44,7 @@ internal sealed class StoredRun
         {
             { Data: null } => (new RunData(), RunLedger.Of(PlanSteps.Of(plan.Plan!))),
             { Progress: null } => SlotRuns.Upgrade(record, plan.Progress!),
-            _ => (JsonSerializer.Deserialize<RunData>(record.Data, RestowJson.Options)!, await ReadLedgerAsync(db, plan.Id, cancellation)),
+            _ => (JsonSerializer.Deserialize<RunData>(record.Data, RestowJson.Options)!, await ReadLedgerAsync(db, plan, cancellation)),
         };
         plan.Progress = null;
         var run = new StoredRun(plan, data, ledger);
@@ -71,6 +71,7 @@ internal sealed class StoredRun
             await db.Releases.Where(release => release.PlanId == _plan && release.Cluster == cluster && release.Node == node).ExecuteDeleteAsync(cancellation);
         }
 
+        WritePurchases(db);
         Data.Revision = Guid.NewGuid();
         record.Data = JsonSerializer.Serialize(Data, RestowJson.Options);
         if (effects.Outcome is var (state, reason))
@@ -89,11 +90,15 @@ internal sealed class StoredRun
         }
     }
 
-    private static async Task<RunLedger> ReadLedgerAsync(RestowDb db, Guid plan, CancellationToken cancellation)
+    private static async Task<RunLedger> ReadLedgerAsync(RestowDb db, PlanRecord record, CancellationToken cancellation)
     {
+        var (plan, purchases) = (record.Id, record.Plan!.Buy);
         var moves = await db.RunMoves.Where(row => row.PlanId == plan).OrderBy(row => row.Id).Select(row => row.Progress).ToListAsync(cancellation);
         var nodes = await db.RunNodes.AsNoTracking().Where(row => row.PlanId == plan).OrderBy(row => row.Id).ToListAsync(cancellation);
-        return new RunLedger(moves, nodes.Select(row => row.Progress), nodes.Where(row => row.HasOwnCordon).Select(row => row.Progress.Node));
+        return new RunLedger(moves, nodes.Select(row => row.Progress), nodes.Where(row => row.HasOwnCordon).Select(row => row.Progress.Node))
+        {
+            Purchases = new(purchases, purchases.Count == 0 ? [] : await db.PurchasesOfAsync(plan, cancellation)),
+        };
     }
 
     private ReleaseRecord ReleaseOf(NodeRef node, NodeReport report, DateTimeOffset now) => new()
@@ -107,6 +112,17 @@ internal sealed class StoredRun
         State = report.LeavesMachine ? ReleaseState.Lingering : ReleaseState.Released,
         EndedAt = report.LeavesMachine ? now : null,
     };
+
+    private void WritePurchases(RestowDb db)
+    {
+        var purchases = Ledger.Purchases;
+        foreach (var id in _hasRows ? purchases.Changed : Enumerable.Range(0, purchases.All.Count))
+        {
+            db.Entry(new PurchaseRecord(_plan, id, purchases[id])).State = _hasRows ? EntityState.Modified : EntityState.Added;
+        }
+
+        purchases.Changed.Clear();
+    }
 
     private void WriteRows(RestowDb db)
     {

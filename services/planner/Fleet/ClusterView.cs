@@ -17,6 +17,7 @@ internal sealed class ClusterView(string name)
     private Dictionary<FactKey, Fact> _facts = [];
     private PriceFeed? _prices;
     private string? _releaseMode;
+    private string? _provisionMode;
     private ClusterFacts? _frozen;
     private Guid _epoch;
     private long _applied;
@@ -39,7 +40,7 @@ internal sealed class ClusterView(string name)
         .OrderBy(fact => fact.Key.Kind, StringComparer.Ordinal)
         .ThenBy(fact => fact.Namespace, StringComparer.Ordinal)
         .ThenBy(fact => fact.Name, StringComparer.Ordinal)])
-    { Feed = _prices, ReleaseMode = _releaseMode };
+    { Feed = _prices, ReleaseMode = _releaseMode, ProvisionMode = _provisionMode ?? ProvisionModes.None };
 
     public Fact? Find(FactKey key) => _facts.GetValueOrDefault(key);
 
@@ -84,7 +85,7 @@ internal sealed class ClusterView(string name)
         _facts = facts.ToDictionary(fact => fact.Key);
         (_epoch, _applied, _frozen) = (chunk.Epoch, 0, null);
         (CurrentAt, Answers, MovesAllowed, _prices) = (now, chunk.Answers, chunk.MovesAllowed, chunk.Prices);
-        (TakesBatches, _releaseMode) = (chunk.TakesBatches, chunk.ReleaseMode);
+        (TakesBatches, _releaseMode, _provisionMode) = (chunk.TakesBatches, chunk.ReleaseMode, chunk.ProvisionMode);
         _partial.Remove(_epoch);
         _pastEpochs.Enqueue(_epoch);
         if (_pastEpochs.Count > MaxPastEpochs)

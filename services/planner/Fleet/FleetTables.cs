@@ -1,13 +1,15 @@
 using Restow.Contracts.Facts;
 using Restow.Contracts.Plans;
 using Restow.Tables;
+using Restow.Tables.Catalogs;
 
 namespace Restow.Planner.Fleet;
 
-/// <summary>The user's price and latency files, read once at the start so that a bad one stops it.</summary>
+/// <summary>The user's price, latency and catalog files, read once at the start so that a bad one stops it.</summary>
 internal sealed class FleetTables(PlannerSettings settings)
 {
     private readonly PriceTable? _prices = settings.PricesFile is { } prices ? PriceTable.Read(prices) : null;
+    private readonly IReadOnlyList<MachineType>? _catalog = settings.CatalogFile is { } catalog ? CatalogFile.Read(catalog) : null;
     private readonly IReadOnlyList<RegionLatency> _latencies = settings.LatencyFile is { } latency ? LatencyTable.Read(latency) : [];
 
     /// <summary>The fleet as the rules see it. A silent cluster stays in, since latency bounds cross clusters.</summary>
@@ -32,7 +34,7 @@ internal sealed class FleetTables(PlannerSettings settings)
         return LatencyTable.Apply(fleet, _latencies);
     }
 
-    public FleetFacts Priced(FleetFacts fleet) => FleetPricing.Apply(fleet, _prices);
+    public FleetFacts Priced(FleetFacts fleet) => FleetPricing.Apply(fleet, _prices, _catalog);
 
     private static PlanWarning Silent(ClusterFacts cluster) => new(
         "SilentCluster",

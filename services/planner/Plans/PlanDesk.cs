@@ -115,7 +115,9 @@ internal sealed class PlanDesk(Database database, PlanSolver solver, TimeProvide
 
     // A join would repeat the whole plan for each release. Releases are read second, so they are never older than the state.
     private static IQueryable<PlanRecord> As(PlanView view, IQueryable<PlanRecord> plans) =>
-        (view == PlanView.Full ? plans.Include(plan => plan.Releases) : PlanRecord.WithoutBodies(plans, keepProgress: view == PlanView.Progress)).AsSplitQuery();
+        (view == PlanView.Full
+            ? plans.Include(plan => plan.Releases).Include(plan => plan.Purchases)
+            : PlanRecord.WithoutBodies(plans, keepProgress: view == PlanView.Progress)).AsSplitQuery();
 
     private async Task<PlanResource?> RequestAsync(Func<Change, Task<PlanRecord?>> add, CancellationToken cancellation)
     {

@@ -76,6 +76,7 @@ internal static class Proposals
         [
             FormattableString.Invariant($"Moves: {plan.Moves}. Nodes to release: {plan.Released}."),
             FormattableString.Invariant($"Hourly cost: {plan.CostBefore} to {plan.CostAfter}."),
+            plan.PurchaseNotice(),
             plan.RestartNotice(),
             plan.JobNotice(options),
             plan.Released > 0 ? RunWording.Limits(plan, options) : null,

@@ -26,7 +26,12 @@ internal static class PolicyHolds
     public static async Task<FleetFacts> ApplyAsync(RestowDb db, FleetFacts fleet, Policy policy, Guid? ownPlan, CancellationToken cancellation)
     {
         var resting = await MoveHistory.RestingAsync(db, policy.Limits, ownPlan, fleet.Now, cancellation);
-        return fleet with { Clusters = [.. fleet.Clusters.Select(cluster => cluster with { Facts = [.. Held(cluster, policy, resting, fleet.Now)] })] };
+        ClusterFacts Within(ClusterFacts cluster) => cluster with
+        {
+            Facts = [.. Held(cluster, policy, resting, fleet.Now)],
+            Catalog = policy.Scope.HasCluster(cluster.Name) ? cluster.Catalog : [],
+        };
+        return fleet with { Clusters = [.. fleet.Clusters.Select(Within)] };
     }
 
     private static IEnumerable<Fact> Held(ClusterFacts cluster, Policy policy, Dictionary<WorkloadKey, Rest> resting, DateTimeOffset now)

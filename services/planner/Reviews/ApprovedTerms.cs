@@ -18,7 +18,13 @@ internal static class ApprovedTerms
         var policies = await db.Policies.OrderBy(record => record.Name).Select(record => record.Policy).ToListAsync(cancellation);
         var own = policies.Find(policy => policy.Name == plan.Policy);
         var automatic = plan.Decision?.Actor.StartsWith(AuditEntry.PolicyActor, StringComparison.Ordinal) == true ? own?.Approval.Automatic : null;
-        var terms = new RunTerms(plan.Id, plan.Options) { MoveLimit = plan.Plan!.MoveLimit, IsInScope = ScopeOf(plan, policies, automatic) };
+        var purchases = plan.Plan!.Buy;
+        var terms = new RunTerms(plan.Id, plan.Options)
+        {
+            MoveLimit = plan.Plan.MoveLimit,
+            IsInScope = ScopeOf(plan, policies, automatic),
+            Purchases = purchases.Count == 0 ? [] : [.. purchases.Zip(await db.PurchasesOfAsync(plan.Id, cancellation))],
+        };
         if (own is null)
         {
             return (WithPlannedPrices(live, plan), terms);
@@ -31,6 +37,9 @@ internal static class ApprovedTerms
             {
                 AllowRestarts = plan.Options.AllowRestarts && own.Planning.AllowRestarts,
                 WaitForJobsSeconds = own.Planning.WaitForJobsSeconds is null ? null : plan.Options.WaitForJobsSeconds,
+                Buy = plan.Options.Buy && own.Planning.Buy && automatic?.AllowPurchases != false,
+                MaxPurchases = own.Planning.MaxPurchases,
+                MaxPurchaseCost = own.Planning.MaxPurchaseCost,
                 Schedulers = plan.Options.Schedulers?.Intersect(own.Planning.Schedulers ?? []).ToList(),
             },
             MaxRestarts = own.Planning.MaxRestarts ?? int.MaxValue,

@@ -70,7 +70,14 @@ internal sealed class PlanReviewer(Database database, LiveFleet fleet, IMessageS
 
         var began = time.GetTimestamp();
         var (facts, terms) = await database.ReadAsync(db => ApprovedTerms.ApplyAsync(db, plan, run, live, cancellation));
-        terms = terms with { Allowance = request.Allowance, MostAtOnce = settings.MaxMovesAtOnce, Patience = settings.ObstacleTimeout };
+        terms = terms with
+        {
+            Allowance = request.Allowance,
+            MostAtOnce = settings.MaxMovesAtOnce,
+            MostNodesAtOnce = settings.MaxNodesAtOnce,
+            Patience = settings.ObstacleTimeout,
+            ViewLag = settings.SilentAfter,
+        };
         var review = RunReview.Of(facts, run, terms);
         var cost = reading + time.GetElapsedTime(began);
         _rest = new Rest(time.GetTimestamp(), cost < settings.Heartbeat ? cost : settings.Heartbeat);

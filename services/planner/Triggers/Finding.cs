@@ -19,18 +19,19 @@ internal sealed class Finding(PolicyRecord record, string trigger, FleetFacts fa
     public static string? WhyNotAutomatic(AutomaticApproval limits, PlanSummary plan) =>
         plan.Moves > limits.MaxMoves ? $"it has {Wording.Count(plan.Moves, "move")}, and the limit is {limits.MaxMoves}"
         : plan.Restarts > 0 && !limits.AllowRestarts ? $"it restarts {Wording.Count(plan.Restarts, "pod")}"
+        : plan.Purchases > 0 && !limits.AllowPurchases ? $"it buys {Wording.Count(plan.Purchases, "node")}"
         : plan.ClusterChanges > 0 && !limits.AllowClusterChange ? "it moves pods between clusters"
         : limits.Namespaces.Count > 0 && plan.Namespaces.Except(limits.Namespaces).ToList() is [_, ..] others ? $"it moves pods in {Wording.Some(others)}"
         : null;
 
-    /// <summary>The policy approves plans by itself, but none with restarts, and this one has some.</summary>
-    public bool HasUnapprovedRestarts => _summary.Restarts > 0 && SetsRestartsApart;
+    /// <summary>The options with no restart or purchase that the policy leaves to a person. Null if this plan has none of those.</summary>
+    public PlanningOptions? WithoutWhatNeedsAPerson => _policy.Approval.Automatic is { } limits && NeedsAPerson(_summary)
+        ? options with { MaxRestarts = limits.AllowRestarts ? options.MaxRestarts : 0, Buy = options.Buy && limits.AllowPurchases }
+        : null;
 
-    private bool SetsRestartsApart => _policy.Approval.Automatic is { AllowRestarts: false };
-
-    /// <summary>Restarts that wait for a person, or that one has turned down, must not hold back what needs nobody, nor be forgotten for it.</summary>
+    /// <summary>Steps that wait for a person, or that one has turned down, must not hold back what needs nobody, nor be forgotten for it.</summary>
     public Task<Precedent?> FindPrecedentAsync(RestowDb db, CancellationToken cancellation) => Precedent.FindAsync(
-        db, record, facts, earlier => !SetsRestartsApart || plan.Release.Count == 0 || (earlier.Restarts > 0) == (_summary.Restarts > 0), cancellation);
+        db, record, facts, earlier => plan.Release.Count == 0 || NeedsAPerson(earlier) == NeedsAPerson(_summary), cancellation);
 
     public bool NeedsNobody(Precedent? precedent, DateTimeOffset now) =>
         _policy.Approval.Automatic is { } limits && WhyNotAutomatic(limits, _summary) is null && Objection(precedent, now) is null;
@@ -65,6 +66,9 @@ internal sealed class Finding(PolicyRecord record, string trigger, FleetFacts fa
         await approval.CarryOutAsync(change, proposal, cancellation);
         return ("Proposed a plan and approved it.", proposal.Id);
     }
+
+    private bool NeedsAPerson(PlanSummary summary) => _policy.Approval.Automatic is { } limits
+        && ((summary.Restarts > 0 && !limits.AllowRestarts) || (summary.Purchases > 0 && !limits.AllowPurchases));
 
     /// <summary>Where nobody is asked, repairs too must keep to the number of moves that the policy approves.</summary>
     private Plan WithinAutomaticLimit() =>

@@ -101,8 +101,10 @@ internal sealed partial class TriggerWorker(
             var options = await database.ReadAsync(db => PolicyHolds.OptionsAsync(db, record.Policy, Time.GetUtcNow(), stopping));
             var (finding, precedent) = await FindAsync(options);
 
-            // What can be saved with no restart does not wait for a person. A later search proposes the rest.
-            if (finding.HasUnapprovedRestarts && await FindAsync(options with { MaxRestarts = 0 }) is var gentle && gentle.Finding.NeedsNobody(gentle.Precedent, Time.GetUtcNow()))
+            // What can be saved with no restart or purchase does not wait for a person. A later search proposes the rest.
+            if (finding.WithoutWhatNeedsAPerson is { } narrower
+                && await FindAsync(narrower) is var gentle
+                && gentle.Finding.NeedsNobody(gentle.Precedent, Time.GetUtcNow()))
             {
                 (finding, precedent) = gentle;
             }

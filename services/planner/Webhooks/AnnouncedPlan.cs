@@ -4,6 +4,7 @@ using Restow.Contracts.Api;
 using Restow.Contracts.Plans;
 using Restow.Store;
 using Restow.Store.Audit;
+using Restow.Store.Plans;
 
 namespace Restow.Planner.Webhooks;
 
@@ -58,6 +59,7 @@ internal sealed record AnnouncedPlan(Guid Id, string RequestedBy, string? Policy
         // The log rounds its times down to the millisecond.
         var after = end.Time.AddMilliseconds(1);
         var counted = releases.Where(release => release.State != ReleaseState.Returned || release.EndedAt >= after);
-        return Math.Round(counted.Sum(release => release.HourlyPrice), 9);
+        var spent = PurchaseProgress.CostOf(await db.PurchasesOfAsync(end.PlanId!.Value, cancellation));
+        return Math.Round(counted.Sum(release => release.HourlyPrice) - spent, 9);
     }
 }

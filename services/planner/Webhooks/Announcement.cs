@@ -43,6 +43,7 @@ internal static class Announcement
             plan is { AchievedSaving: { } achieved, PromisedSaving: { } promised }
                 ? $"Achieved: {RunWording.Saving(achieved, promised)}."
                 : null,
+            plan?.Summary?.PurchaseNotice(),
             plan?.Summary?.RestartNotice(),
             plan?.Summary?.JobNotice(plan.Options),
             entry.Action is AuditActions.PlanProposed or AuditActions.PlanApproved && plan?.Summary is not null

@@ -9,7 +9,9 @@ internal sealed class SceneCluster(string name)
 
     public string Name => name;
 
-    public ClusterFacts Facts => new(name, [.. _facts]) { Prices = _prices };
+    public ClusterFacts Facts => new(name, [.. _facts]) { Prices = _prices, Catalog = Catalog };
+
+    public List<MachineType> Catalog { get; } = [];
 
     public static PodFact PodOn(string? node, string pod, PodShape shape, string? app = null) =>
         new() { Namespace = Scene.Namespace, Name = pod, NodeName = node, Ready = true, Shape = shape, Labels = Shapes.Map("app", app ?? pod) };

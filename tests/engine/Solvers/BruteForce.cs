@@ -53,10 +53,19 @@ internal sealed class BruteForce
             return;
         }
 
+        // Its caller chooses what to buy, and each of those nodes must be used.
+        var bought = kept.FindAll(node => node.IsForSale).ConvertAll(node => node.Purchase!);
+        if (bought.Count < _book.Fleet.Nodes.Count(node => node.IsForSale)
+            || bought.Count > _book.Options.MaxPurchases
+            || bought.Sum(node => node.HourlyPrice) > _book.Options.MaxPurchaseCost)
+        {
+            return;
+        }
+
         var cost = kept.Sum(node => node.Cluster.Facts.Prices[node.Name].Hourly);
         var harm = _book.Options.Preferences != PreferenceMode.Weigh ? 0 : _book.Preferences.All.Sum(preference => preference.Harm(_timeline));
         var preferences = 0.05 * harm * _book.Fleet.Nodes.Average(node => node.Cluster.Facts.Prices[node.Name].Hourly);
-        var weighed = surges.Length + restarts.Sum(pod => 1 + (_book.Options.RestartWeight ?? (pod.HasDowntime ? 10 : 4)));
+        var weighed = surges.Length + bought.Count + restarts.Sum(pod => 1 + (_book.Options.RestartWeight ?? (pod.HasDowntime ? 10 : 4)));
         for (var slots = Math.Min(1, surges.Length); slots <= surges.Length && !(slots > _book.Options.MaxSlots); slots++)
         {
             var outcome = (Math.Round(cost + preferences + (_alpha * (weighed + slots)), 9), movers.Length, slots);

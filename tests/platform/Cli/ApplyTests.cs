@@ -24,6 +24,7 @@ public sealed class ApplyTests : IAsyncLifetime
         Assert.Equal((0, "succeeded", 0), (exitCode, (string?)result["state"], (int)seen["dips"]!));
         Assert.True((double)seen["costAfter"]! < (double)seen["costBefore"]!);
         Assert.Equal((double)planned["after"]!, (double)seen["costAfter"]!, precision: 4);
+        Assert.Contains(result["purchases"]!.AsArray(), purchase => (string?)purchase!["state"] == "inUse");
         Assert.Equal((null, 1), ((int?)result["summary"]!["moveLimit"], (int)result["failureLimit"]!));
     }
 

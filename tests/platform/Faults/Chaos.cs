@@ -22,7 +22,8 @@ internal enum CrashMoment
 /// </summary>
 internal sealed class Chaos
 {
-    private static readonly string[] Steps = ["Review", .. Enum.GetNames<StepKind>()];
+    private static readonly string[] BuyingSteps = [nameof(StepKind.Provision), nameof(StepKind.GiveBack), nameof(StepKind.Release), nameof(StepKind.Finish)];
+    private static readonly string[] MovingSteps = ["Review", .. Enum.GetNames<StepKind>().Except(BuyingSteps[..2])];
 
     private readonly Lock _lock = new();
     private readonly TestPlatform _platform;
@@ -35,16 +36,17 @@ internal sealed class Chaos
     private int _writes;
     private bool _calm;
 
-    public Chaos(TestPlatform platform, Random random, int seed)
+    public Chaos(TestPlatform platform, Random random, int seed, bool buys = false)
     {
+        var steps = buys ? BuyingSteps : MovingSteps;
         (_platform, _random) = (platform, random);
         Upheaval = new Upheaval(platform.Fleet, random, platform.Log.Write);
         _upheavals = [.. Enumerable.Range(0, random.Next(1, 4)).Select(_ => (random.Next(1, 50), (UpheavalKind)random.Next(Enum.GetValues<UpheavalKind>().Length)))];
 
         // Consecutive seeds walk through every step and moment.
-        var crash = (Step: Steps[seed % Steps.Length], Moment: (CrashMoment)(seed / Steps.Length % 4));
+        var crash = (Step: steps[seed % steps.Length], Moment: (CrashMoment)(seed / steps.Length % 4));
         _crashes.Add(crash.Step == "Review" && crash.Moment is CrashMoment.BeforeWrite or CrashMoment.AfterWrite ? (crash.Step, CrashMoment.BeforeReport) : crash);
-        _crashes.Add((Steps[random.Next(Steps.Length)], (CrashMoment)random.Next(4)));
+        _crashes.Add((steps[random.Next(steps.Length)], (CrashMoment)random.Next(4)));
         if (crash.Step is nameof(StepKind.Inspect) or nameof(StepKind.Undo))
         {
             // These two steps come only when a cohort is given up.

@@ -25,14 +25,14 @@ public sealed class FaultSuite
 
     private static readonly TimeSpan ChurnInterval = TimeSpan.FromSeconds(1);
 
-    public static TheoryData<int> Seeds()
+    public static TheoryData<int> Seeds(string quick)
     {
-        var range = (Environment.GetEnvironmentVariable("RESTOW_TEST_FAULT_SEEDS") ?? "21-32").Split('-').Select(end => int.Parse(end, CultureInfo.InvariantCulture)).ToList();
+        var range = (Environment.GetEnvironmentVariable("RESTOW_TEST_FAULT_SEEDS") ?? quick).Split('-').Select(end => int.Parse(end, CultureInfo.InvariantCulture)).ToList();
         return [.. Enumerable.Range(range[0], range[^1] - range[0] + 1)];
     }
 
     [Theory]
-    [MemberData(nameof(Seeds))]
+    [MemberData(nameof(Seeds), "21-32")]
     public async Task A_plan_ends_with_no_dip_no_broken_budget_no_leftover_the_right_replicas_and_a_full_audit_trail(int seed)
     {
         var random = new Random(seed);

@@ -24,6 +24,8 @@ public sealed partial class DeploymentFilesTests
     [Theory]
     [InlineData("deploy/k8s/hub")]
     [InlineData("deploy/k8s/agent-moves")]
+    [InlineData("deploy/k8s/agent-karpenter")]
+    [InlineData("deploy/k8s/agent-cluster-api")]
     [InlineData("tilt")]
     public void Every_manifest_has_only_known_fields_and_every_pod_is_restricted(string folder)
     {

@@ -1,3 +1,4 @@
+using Restow.Agent.Buying;
 using Restow.Contracts.Facts;
 using Restow.Simulator;
 using Restow.Simulator.Objects;
@@ -7,10 +8,13 @@ namespace Restow.Platform.Tests.Support;
 /// <summary>The promise, as the simulator's own records show it.</summary>
 internal static class FleetChecks
 {
-    private static readonly string[] UsersOwn =
+    private static readonly string[] MeantToStay =
     [
         RestowAnnotations.HourlyPrice, RestowAnnotations.Portable, RestowAnnotations.MaxLatency, RestowAnnotations.Pinned,
         RestowAnnotations.Restartable, RestowAnnotations.PerNode,
+
+        // These say where a node came from, and stay for good.
+        PlanMarks.Purchase, NodeClaims.OrderedCapacity,
     ];
 
     /// <summary>As cluster/node.</summary>
@@ -50,6 +54,6 @@ internal static class FleetChecks
     public static IEnumerable<string> MarksOn(KubeObject item) => item.Labels.Keys.Concat(item.Annotations.Keys)
         .Concat(item.Spec.Items("taints").Select(taint => taint.Text("key") ?? ""))
         .Where(key => key.Contains("restow.io/", StringComparison.Ordinal) || key.EndsWith("pod-deletion-cost", StringComparison.Ordinal))
-        .Where(key => !UsersOwn.Contains(key) && !key.StartsWith("test.", StringComparison.Ordinal) && !(key == RestowAnnotations.ReleasedBy && item.Unschedulable))
+        .Where(key => !MeantToStay.Contains(key) && !key.StartsWith("test.", StringComparison.Ordinal) && !(key == RestowAnnotations.ReleasedBy && item.Unschedulable))
         .Select(key => $"{item} has {key}");
 }

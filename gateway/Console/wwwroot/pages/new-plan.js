@@ -52,6 +52,7 @@ function choices(items, request) {
     ['Plan', ([index, { summary }]) => h('label.choice', radios[index], count(summary.moves, 'move') + (summary.restarts > 0 ? `, ${count(summary.restarts, 'restart')}` : ''))],
     ['>Slots', ([, { summary }]) => whole(summary.slots)],
     ['>Nodes', ([, { summary }]) => whole(summary.released)],
+    ...items.some(item => item.summary.purchases > 0) ? [['>Bought', ([, { summary }]) => whole(summary.purchases)]] : [],
     ['>Saving a month', ([, { summary }]) => monthly(summary.saving)],
     ['>Of the cost', ([, { summary }]) => share(summary.saving, summary.costBefore)],
   ];

@@ -78,6 +78,7 @@ const sections = (edit, exists, check) => [
       edit.list('approval.automatic.namespaces', 'Only in these namespaces', { placeholder: 'All in scope' }),
       edit.check('approval.automatic.allowClusterChange', 'Even if pods change cluster'),
       edit.check('approval.automatic.allowRestarts', 'Even if pods are restarted'),
+      edit.check('approval.automatic.allowPurchases', 'Even if nodes are bought'),
     ])),
 
   card('Limits', 'So that small gains never churn the same pods.', h('div.fields',

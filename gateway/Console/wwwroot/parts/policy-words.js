@@ -26,7 +26,12 @@ export function approval({ approval: { approvers, automatic } }) {
   const people = approvers === 1 ? '1 person' : `${approvers} people`;
   if (!automatic) return people;
   const where = automatic.namespaces.length > 0 ? ` in ${automatic.namespaces.join(', ')}` : '';
-  return `Automatic up to ${count(automatic.maxMoves, 'move')}${where}, ${automatic.allowClusterChange ? 'across clusters too' : 'inside a cluster'}${automatic.allowRestarts ? ', restarts included' : ''}; otherwise ${people}`;
+  const extent = [
+    automatic.allowClusterChange ? 'across clusters too' : 'inside a cluster',
+    automatic.allowRestarts && 'restarts included',
+    automatic.allowPurchases && 'purchases included',
+  ];
+  return `Automatic up to ${count(automatic.maxMoves, 'move')}${where}, ${extent.filter(Boolean).join(', ')}; otherwise ${people}`;
 }
 
 export const whenFacts = ({ policy, nextRun }) => [
@@ -52,6 +57,11 @@ export const whatFacts = ({ policy: { scope, limits, planning } }) => [
     planning.headroom > 0 && `${planning.headroom}% headroom`,
     { rollout: 'Spare room for a rollout', node: 'Spare room for a lost node' }[planning.spare],
     { keep: 'Preferences bind', ignore: 'Preferences are ignored' }[planning.preferences],
+    planning.buy && 'Buys nodes',
+    planning.maxPurchases != null && `At most ${count(planning.maxPurchases, 'purchase')}`,
+    planning.maxPurchaseCost != null && `Purchases for at most ${planning.maxPurchaseCost} an hour`,
+    planning.buyBurstable && 'Burstable types allowed',
+    planning.buyArchitectures?.length > 0 && `Also buys ${planning.buyArchitectures.join(', ')}`,
     planning.allowSpot && 'Spot allowed',
     planning.disruptionCost != null && `A move costs ${planning.disruptionCost}`,
     planning.allowRestarts && 'Restarts allowed',

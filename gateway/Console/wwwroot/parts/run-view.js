@@ -9,6 +9,7 @@ const PHASES = {
   reviewing: 'Checking the rest of the plan on the live fleet',
   paused: 'Paused',
   cordoning: 'Cordoning the nodes to release',
+  buying: 'Waiting for new nodes',
   releasing: 'Releasing empty nodes',
   waiting: 'Waiting for an obstacle to pass',
   waitingForJobs: 'Waiting for Jobs to end; other plans may run meanwhile',
@@ -38,6 +39,17 @@ const NODES = {
   lingering: ['Still there', 'warn', 'alert', 'Released long ago and still paid for. Check your autoscaler, or remove the node.'],
   gone: ['Gone', 'good', 'done', 'It has left the cluster.'],
   returned: ['Taken back', 'plain', 'none', 'Someone uncordoned it.'],
+};
+
+const PURCHASES = {
+  waiting: ['Not ordered yet', 'plain', 'waiting'],
+  ordered: ['Ordered', 'info', 'busy'],
+  ready: ['Ready', 'good', 'done'],
+  inUse: ['In use', 'good', 'done'],
+  dropped: ['Not bought', 'warn', 'none'],
+  returning: ['Being given back', 'warn', 'busy'],
+  returned: ['Given back', 'warn', 'none'],
+  stranded: ['Not given back', 'bad', 'alert'],
 };
 
 const ROWS = 25;
@@ -79,6 +91,14 @@ const NODE_COLUMNS = [
     awaitsJobsUntil && h('li.note', 'Given back ', when(awaitsJobsUntil)))],
 ];
 
+const PURCHASE_COLUMNS = [
+  ['Node', ({ planned }) => place(planned)],
+  ['State', ({ state }) => stateBadge(PURCHASES[state])],
+  ['Detail', ({ instanceType, hourlyPrice, node, reason }) => h('ul',
+    h('li', `${instanceType}, ${monthly(hourlyPrice)} a month`, node && h('span.note', ` as ${node}`)),
+    reason && h('li.cause', reason))],
+];
+
 /** Failed moves come first. A short list otherwise keeps its order, so that its rows do not jump. */
 function inOrder(moves) {
   const states = Object.keys(MOVES);
@@ -101,6 +121,8 @@ export function runView() {
   const moveCard = h('div.run-moves', card('Moves', tally, moveRows));
   const nodeRows = longTable(NODE_COLUMNS, ROWS);
   const nodeCard = h('div.run-nodes', card('Nodes to release', null, nodeRows));
+  const purchaseRows = longTable(PURCHASE_COLUMNS, ROWS);
+  const purchaseCard = h('div.run-purchases', card('Nodes to buy', null, purchaseRows));
 
   function show(plan) {
     const { moves = [], nodes = [] } = plan.run ?? {};
@@ -118,9 +140,12 @@ export function runView() {
     const isFine = ({ state }) => Number(state !== 'held' && state !== 'kept');
     nodeRows.show(rows.length > ROWS ? rows.toSorted((one, other) => isFine(one) - isFine(other)) : rows);
     nodeCard.hidden = nodes.length === 0;
+
+    purchaseRows.show(plan.purchases);
+    purchaseCard.hidden = plan.purchases.length === 0;
   }
 
-  return Object.assign(h('div', announcement, summary, moveCard, nodeCard), { show });
+  return Object.assign(h('div', announcement, summary, purchaseCard, moveCard, nodeCard), { show });
 }
 
 function headline(plan) {
@@ -160,6 +185,6 @@ function drawSummary(plan) {
       stat('Pods moved', whole(size('done')), `of ${whole(run.moves.length)}${others}`),
       stat('Nodes released', whole(plan.releases.filter(release => release.state !== 'returned').length), `of ${whole(run.nodes.length)}`),
       stat('Achieved a month', monthly(plan.achievedSaving), ofPromised(plan)),
-      stat('Realised a month', monthly(plan.realisedSaving), 'From nodes that have left', plan.realisedSaving > 0 ? '.gain' : '')),
+      stat('Realised a month', monthly(plan.realisedSaving), `From nodes that have left${plan.purchases.length > 0 ? ', less those bought' : ''}`, plan.realisedSaving > 0 ? '.gain' : '')),
   ];
 }

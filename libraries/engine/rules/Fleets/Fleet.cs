@@ -1,5 +1,6 @@
 using Restow.Contracts.Facts;
 using Restow.Contracts.Plans;
+using Restow.Rules.Purchases;
 
 namespace Restow.Rules.Fleets;
 
@@ -13,6 +14,7 @@ internal sealed class Fleet
     /// <param name="awaitsJobs">A Job's pod does not keep its node from being released, but only delays that.</param>
     public Fleet(FleetFacts facts, Guid? runningPlan = null, bool byRequests = false, bool awaitsJobs = false)
     {
+        facts = facts with { Clusters = [.. facts.Clusters.Select(NewNodes.AddTo)] };
         Now = facts.Now;
         Resources = new ResourceTable(facts);
         Regions = new RegionTable(facts);
@@ -21,12 +23,14 @@ internal sealed class Fleet
             var cluster = new Cluster(Clusters.Count, clusterFacts);
             Clusters.Add(cluster);
             _clustersByName[cluster.Name] = cluster;
+            var purchases = clusterFacts.Purchases.ToDictionary(purchase => purchase.Node);
             foreach (var fact in clusterFacts.Facts.OfType<NodeFact>().OrderBy(node => node.Name, StringComparer.Ordinal))
             {
                 var node = new Node(Nodes.Count, cluster, fact, runningPlan)
                 {
                     Region = Regions.IndexOf(fact.RegionIn(cluster.Name)),
                     Allocatable = Resources.RoomOf(fact),
+                    Purchase = purchases.GetValueOrDefault(fact.Name),
                 };
                 Nodes.Add(node);
                 cluster.Add(node);

@@ -42,6 +42,12 @@ internal sealed class Node
 
     public IReadOnlyList<Taint> Taints { get; }
 
+    /// <summary>Null for a node that exists.</summary>
+    public Purchase? Purchase { get; init; }
+
+    /// <summary>It comes to exist only if a plan puts a pod on it.</summary>
+    public bool IsForSale => Purchase is not null;
+
     /// <summary>It takes new pods.</summary>
     public bool IsOpen => WhyClosed is null;
 

@@ -18,6 +18,5 @@ internal static class Occupancy
     /// <summary>It is terminating, and may still be at work.</summary>
     public static bool IsStopping(PodFact pod, DateTimeOffset now) => pod.Deleting && IsWorkload(pod) && now < pod.GraceEndsAt + Overrun;
 
-    private static bool IsWorkload(PodFact pod) =>
-        !pod.IsFinished() && pod.Owner?.Kind is not ("DaemonSet" or "Node") && !pod.Annotations.ContainsKey("kubernetes.io/config.mirror");
+    private static bool IsWorkload(PodFact pod) => !pod.IsFinished() && !pod.IsNodeAgent;
 }

@@ -7,6 +7,15 @@ namespace Restow.Rules.Groups;
 /// <summary>Matches nodes with the groups that the cluster autoscaler scales. Its status lists no nodes, so this goes by names.</summary>
 internal sealed partial class NodeGroups
 {
+    private static readonly string[] GroupLabels =
+    [
+        "eks.amazonaws.com/nodegroup",
+        "alpha.eksctl.io/nodegroup-name",
+        "kops.k8s.io/instancegroup",
+        "cloud.google.com/gke-nodepool",
+        "kubernetes.azure.com/agentpool",
+    ];
+
     private readonly Cluster _cluster;
     private readonly Dictionary<string, NodeGroupSize> _listed = [];
 
@@ -24,13 +33,9 @@ internal sealed partial class NodeGroups
     public bool HasStatus { get; }
 
     /// <summary>Whether a cloud or Cluster API has made the node as part of a group, autoscaled or not.</summary>
-    public static bool IsInSomeGroup(Node node) =>
-        MachineOf(node).Machine is not null || node.Labels.Keys.Any(label => label is
-            "eks.amazonaws.com/nodegroup"
-            or "alpha.eksctl.io/nodegroup-name"
-            or "kops.k8s.io/instancegroup"
-            or "cloud.google.com/gke-nodepool"
-            or "kubernetes.azure.com/agentpool");
+    public static bool IsInSomeGroup(Node node) => MachineOf(node).Machine is not null || CloudGroupOf(node) is not null;
+
+    public static string? CloudGroupOf(Node node) => GroupLabels.Select(node.Labels.GetValueOrDefault).FirstOrDefault(name => name is not null);
 
     /// <summary>Null if no group is known to have it.</summary>
     public NodeGroupSize? Of(Node node) =>
@@ -74,7 +79,7 @@ internal sealed partial class NodeGroups
     }
 
     /// <summary>Its MachineDeployment and its MachineSet, as far as they are in this cluster.</summary>
-    private IEnumerable<MachineGroupFact> MachineGroupsOf(Node node)
+    public IEnumerable<MachineGroupFact> MachineGroupsOf(Node node)
     {
         var (space, machine, setName) = MachineOf(node);
         setName = _cluster.Find("Machine", space, machine)?.Owner?.Name ?? setName;

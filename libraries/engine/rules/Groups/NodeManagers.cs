@@ -15,6 +15,7 @@ internal sealed class NodeManagers(Cluster cluster)
     public string? WhyUnmanaged(Node node) => cluster.Facts.ReleaseMode switch
     {
         "webhook" => null,
+        "cluster-api" => node.Fact.Annotations.ContainsKey("cluster.x-k8s.io/machine") ? null : "they name no Machine of Cluster API",
         "delete" => node.Fact.IsKarpenters() ? null : "deleting a Node that is not Karpenter's leaves its machine running",
         _ when node.Fact.IsKarpenters() =>
             cluster.PoolOf(node) is { KeepsEmptyNodes: true } pool ? $"the NodePool {pool.Name} does not let Karpenter remove empty nodes" : null,

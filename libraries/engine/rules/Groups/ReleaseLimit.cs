@@ -13,7 +13,7 @@ internal sealed record ReleaseLimit(Node[] Nodes, int Most, Fault Cause)
         var groups = new NodeGroups(cluster);
         return
             from node in cluster.Nodes
-            where TargetState.WhyEnding(node.Fact) is null
+            where !node.IsForSale && TargetState.WhyEnding(node.Fact) is null
             let pool = SystemPoolOf(node)
             let known = groups.Of(node)
             where known?.MinSize > 0 || pool is not null

@@ -47,7 +47,8 @@ internal sealed class Aftermath
             }
         }
 
-        _hosts = [.. Enumerable.Range(0, _nodes.Count).Where(place => isKept(_nodes[place])).OrderByDescending(Roominess)];
+        bool IsThere(int place) => isKept(_nodes[place]) && (!_nodes[place].IsForSale || _tenantsOn[place] is not null);
+        _hosts = [.. Enumerable.Range(0, _nodes.Count).Where(IsThere).OrderByDescending(Roominess)];
     }
 
     public IEnumerable<Deployment> Deployments => _surges.Keys;

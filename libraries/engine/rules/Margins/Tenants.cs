@@ -51,7 +51,7 @@ internal static class Tenants
         var repulsion = new Repulsion(topology, Array.ConvertAll(siblings, tenant => tenant.Copy));
         var taken = repulsion.Siblings.Where(copy => !copy.IsReplacement).Select(copy => topology[copy.Pod.Home.Index]).ToHashSet();
         var (first, accepts) = siblings[0];
-        if (first.Cluster.Nodes.Where((_, place) => accepts[place]).Any(node => !taken.Contains(topology[node.Index])))
+        if (first.Cluster.Nodes.Where((node, place) => accepts[place] && !node.IsForSale).Any(node => !taken.Contains(topology[node.Index])))
         {
             Array.ForEach(siblings, tenant => tenant.Repulsion = repulsion);
         }

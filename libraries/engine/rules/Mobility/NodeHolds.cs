@@ -17,7 +17,7 @@ internal static class NodeHolds
             return hold;
         }
 
-        if (node.Labels.ContainsKey("node-role.kubernetes.io/control-plane") || node.Labels.ContainsKey("node-role.kubernetes.io/master"))
+        if (node.Fact.IsControlPlane())
         {
             return new("ControlPlane", $"{node} is a control-plane node");
         }

@@ -21,7 +21,11 @@ internal sealed class CohortPicker
     {
         (_planned, _check, _remainder, _traffic) = (planned, check, remainder, traffic);
         _leaving = planned.Movers.OrderBy(planned.SlotOf).ToLookup(pod => pod.Home);
+        Needs = planned.Movers.Where(pod => planned.TargetOf(pod).IsForSale).OrderBy(planned.SlotOf).ToLookup(pod => pod.Home, planned.TargetOf);
     }
+
+    /// <summary>The purchases that each node's pods wait for. None leaves before all have come, since the node may stay after all.</summary>
+    public ILookup<Node, Node> Needs { get; }
 
     /// <summary>Why each move that was tried did not start, unless it merely waits for its turn.</summary>
     public Dictionary<Pod, Fault> Hindrances { get; } = [];
@@ -89,7 +93,7 @@ internal sealed class CohortPicker
             return false;
         }
 
-        return !_remainder.IsInDoubt(pod.Home.Ref);
+        return !_remainder.IsInDoubt(pod.Home.Ref) && !Needs.Contains(pod.Home);
     }
 
     private Hindrance? Hinders(List<Pod> group)

@@ -40,6 +40,9 @@ internal sealed class Repair
     /// <summary>The moves that have no target for now. They stay in the run while their node waits.</summary>
     public HashSet<int> Parked { get; } = [];
 
+    /// <summary>Says what has become of a target that was to be bought.</summary>
+    public required Func<NodeRef, string?> WhyMissing { get; init; }
+
     /// <param name="roomMayCome">Pods are still coming and going, so a lack of room may pass.</param>
     public void Run(bool roomMayCome)
     {
@@ -83,7 +86,7 @@ internal sealed class Repair
         }
 
         var target = _book.Fleet.Find(move.To);
-        var fault = target is null ? $"{move.To.Node} has left the cluster"
+        var fault = target is null ? WhyMissing(move.To) ?? $"{move.To.Node} has left the cluster"
             : RefusedBy(assignment).Contains(target.Name) ? assignment.Planned.Reason ?? $"{target} did not take it"
             : (pod.CanMove ? Verifier.LabelFault(move, pod) : null)?.Message ?? _book.Refusal(pod, target)?.Message;
         if (fault is null)

@@ -3,6 +3,7 @@ using Restow.Contracts.Facts;
 using Restow.Contracts.Messages;
 using Restow.Contracts.Plans;
 using Restow.Rules.Fleets;
+using Restow.Rules.Purchases;
 
 namespace Restow.Rules.Runs;
 
@@ -17,6 +18,7 @@ internal sealed class RunReview
     private readonly Remainder _remainder;
     private readonly Projection _projection;
     private readonly Occupants _occupants;
+    private readonly Deliveries _deliveries;
 
     private RunReview(FleetFacts live, RunProgress run, RunTerms terms)
     {
@@ -24,23 +26,28 @@ internal sealed class RunReview
         _remainder = new Remainder(run, terms, live.Now);
         _projection = new Projection(live, run, terms.PlanId);
         _occupants = new Occupants(live, run, _remainder, terms.Options);
+        _deliveries = new Deliveries(live, terms, _remainder);
     }
 
     /// <summary>Nothing of the run's own doing is still to show in the view.</summary>
     private bool IsAtRest => _projection.InFlight.Count + _projection.Restarting.Count == 0;
 
-    public static CohortReview Of(FleetFacts live, RunProgress run, RunTerms terms) => new RunReview(live, run, terms).Decide();
+    public static CohortReview Of(FleetFacts live, RunProgress run, RunTerms terms) =>
+        new RunReview(live, Deliveries.WithRealNames(run, terms), terms).Decide();
 
     private CohortReview Decide()
     {
         DropUncordoned();
         PendingPods.GiveRoomBack(_live, _projection, _remainder);
         _occupants.GiveUpOverdueJobs();
-        var cohorts = _terms.Allowance is not null && _projection.ShowsSuccessors ? Plan() : [];
-        var isViewBehind = _projection.InFlight.Any(move => !move.IsInFlight) || (_terms.Allowance is not null && !_projection.ShowsSuccessors);
+        var showsRoom = _projection.ShowsSuccessors && _deliveries.AreInView();
+        var cohorts = _terms.Allowance is not null && showsRoom ? Plan() : [];
+        var isViewBehind = _projection.InFlight.Any(move => !move.IsInFlight) || (_terms.Allowance is not null && !showsRoom);
         return _remainder.ToReview() with
         {
             Cohorts = cohorts,
+            Orders = _deliveries.Orders,
+            DroppedPurchases = _deliveries.Dropped(),
             AwaitedNodes = _occupants.Awaited(),
             EmptyNodes = _occupants.Empty(),
             AskAgain = _projection.IsStoppingPods || isViewBehind,
@@ -50,6 +57,8 @@ internal sealed class RunReview
     private List<CohortOrder> Plan()
     {
         DropBackedOffWorkloads();
+        _deliveries.DropForbidden();
+        _deliveries.DropWhatNoLongerPays();
 
         // A run with no repair gives up at the first obstacle, but only on a view that its own moves do not blur.
         var isFinal = _terms.Repairs || IsAtRest;
@@ -57,7 +66,10 @@ internal sealed class RunReview
         var ids = _remainder.Unstarted.ToList();
         if (_terms.Repairs)
         {
-            var repair = new Repair(book, _remainder, _terms, new Assignments(book.Fleet, _remainder, _terms, _projection.InFlight).Make());
+            var repair = new Repair(book, _remainder, _terms, new Assignments(book.Fleet, _remainder, _terms, _projection.InFlight).Make())
+            {
+                WhyMissing = _deliveries.WhyMissing,
+            };
             repair.Run(roomMayCome: !IsAtRest || _live.Clusters.Any(IsChanging));
             ids = [.. _remainder.Unstarted.Except(repair.Parked)];
         }
@@ -75,7 +87,7 @@ internal sealed class RunReview
 
     private RuleBook BookOf(FleetFacts facts, PlanningOptions options, bool isPatient)
     {
-        var book = new RuleBook(facts, options, _terms.PlanId, isPatient);
+        var book = new RuleBook(facts.With(_deliveries.Expected), options, _terms.PlanId, isPatient);
         var made = _remainder.Moves.Where(move => move.Move.Kind == MoveKind.Surge && (move.IsInFlight || move.State == MoveState.Moved));
         book.Fleet.NoteOrigins(made.Select(move => (move.Move, move.Replacement!)));
         if (options.Preferences == PreferenceMode.Keep)
@@ -160,6 +172,12 @@ internal sealed class RunReview
         var picker = new CohortPicker(verified.Timeline, check, _remainder, traffic);
         picker.PickSurges();
 
+        // A node that has just been dropped may have been what paid for a purchase. The next review knows.
+        if (traffic.HasAllowance && !_remainder.HasDropped)
+        {
+            _deliveries.Order(picker.Needs);
+        }
+
         // A busy agent works in this order, so the moves that free room for others come first.
         var wanted = ids.Keys.Except(traffic.Cohorts.SelectMany(cohort => cohort)).Select(verified.Timeline.TargetOf).ToHashSet();
         var started = traffic.Cohorts.OrderByDescending(cohort => cohort.Exists(pod => wanted.Contains(pod.Home)));
@@ -170,7 +188,8 @@ internal sealed class RunReview
         var most = Math.Min(_terms.Allowance!.Value, _terms.MostAtOnce - _projection.Restarting.Count);
         var restarts = isRestartsTurn ? picker.PickRestarts(new RestartWave(present), most) : [];
         cohorts.AddRange(restarts.Select(pod => new CohortOrder([ids[pod]]) { Restart = verified.BriefOf(pod, beside: restarts) }));
-        if (cohorts.Count == 0 && IsAtRest && traffic.HasAllowance && !_projection.IsStoppingPods && !_remainder.HasDropped)
+        var willChange = _projection.IsStoppingPods || _remainder.HasDropped || _deliveries.AreComing;
+        if (cohorts.Count == 0 && IsAtRest && traffic.HasAllowance && !willChange)
         {
             BreakStandstill(picker.Hindrances, [.. ids.Keys.Where(pod => isRestartsTurn || !pod.Restarts)]);
         }

@@ -1,3 +1,4 @@
+using Restow.Contracts.Api;
 using Restow.Contracts.Plans;
 
 namespace Restow.Rules.Runs;
@@ -22,6 +23,15 @@ internal sealed record RunTerms(Guid PlanId, PlanningOptions Options)
 
     /// <summary>How long a node waits for an obstacle to pass.</summary>
     public TimeSpan Patience { get; init; } = TimeSpan.MaxValue;
+
+    /// <summary>The plan's purchases, each with what has become of it.</summary>
+    public IReadOnlyList<(Purchase Planned, PurchaseProgress Progress)> Purchases { get; init; } = [];
+
+    /// <summary>How many ordered nodes may be on their way at once.</summary>
+    public int MostNodesAtOnce { get; init; } = int.MaxValue;
+
+    /// <summary>How long the view may take to show what an agent has reported.</summary>
+    public TimeSpan ViewLag { get; init; }
 
     public bool Repairs => MoveLimit is not null;
 }

@@ -7,7 +7,7 @@ namespace Restow.Rules.Targets;
 /// <summary>What a pod has on its present node and would miss on another, though the scheduler would let it go there.</summary>
 internal sealed record Suitability
 {
-    public const string Architecture = "kubernetes.io/arch";
+    public const string Architecture = NodeTraits.Architecture;
     public const string WindowsBuild = "node.kubernetes.io/windows-build";
     public const string Disk = "ephemeral-storage";
 

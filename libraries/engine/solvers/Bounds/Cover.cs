@@ -1,11 +1,16 @@
 using Restow.Rules.Fleets;
+using Restow.Rules.Purchases;
 using Restow.Solvers.Problems;
 
 namespace Restow.Solvers.Bounds;
 
 /// <summary>The nodes that are kept must between them supply the demand.</summary>
 /// <param name="Supply">By node index.</param>
-internal sealed record CoverRow(long[] Supply, long Demand);
+internal sealed record CoverRow(long[] Supply, long Demand)
+{
+    /// <summary>The node's supply, in units that make the demand 1, or -1 for a limit on purchases.</summary>
+    public double ShareOf(Node node) => (double)Supply[node.Index] / Math.Max(1, Math.Abs(Demand));
+}
 
 /// <summary>
 /// What every plan has in common, whatever its slots: the kept nodes hold the pods. There is a row for each resource in each pool,
@@ -23,7 +28,7 @@ internal sealed class Cover
     public Cover(Problem problem)
     {
         _problem = problem;
-        Candidates = Array.FindAll(problem.Billed, node => !problem.IsHeld(node));
+        Candidates = Array.FindAll(problem.Priced, node => !problem.IsHeld(node));
         HeldCost = problem.Billed.Where(problem.IsHeld).Sum(problem.PriceOf);
         var byReach = problem.Movable.GroupBy(problem.ReachOf).ToList();
         AddPool(problem.Movable, node => node.IsOpen && !node.Cluster.Facts.IsSilent);
@@ -39,6 +44,11 @@ internal sealed class Cover
         {
             var members = limit.Nodes.Intersect(Candidates).ToHashSet();
             AddRow(node => members.Contains(node) ? 1 : 0, members.Count - limit.Most);
+        }
+
+        foreach (var limit in problem.ForSale.Length == 0 ? [] : problem.Book.PurchaseLimits)
+        {
+            AddLimit(limit);
         }
     }
 
@@ -61,6 +71,16 @@ internal sealed class Cover
 
             // Any kept node can hold on to its own pods, even one that is closed or overfull.
             AddRow(node => Int128.Max(atHome[node.Index], isInPool(node) ? _problem.FreeOfMovable(node)[resource] : 0), atHome.Aggregate(Int128.Zero, (sum, each) => sum + each));
+        }
+    }
+
+    /// <summary>"At most" is "at least" with the signs turned. Only a limit that the nodes for sale could pass needs a row.</summary>
+    private void AddLimit(PurchaseLimit limit)
+    {
+        long[] supply = [.. _problem.Fleet.Nodes.Select(node => node.Purchase is { } purchase ? -limit.WeightOf(purchase) : 0)];
+        if (_problem.ForSale.Sum(node => -(double)supply[node.Index] * _problem.CountOf(node)) > limit.Most)
+        {
+            Rows.Add(new CoverRow(supply, -limit.Most));
         }
     }
 

@@ -46,7 +46,7 @@ internal sealed class LowerBounds
         // Nodes that are alike share one variable, which removes most of the symmetry.
         var model = new CpModel();
         var kinds = Cover.Candidates.GroupBy(node => $"{Keeping(node) - Releasing(node)} {string.Join(' ', Cover.Rows.Select(row => row.Supply[node.Index]))}")
-            .Select(nodes => (Node: nodes.First(), Kept: model.NewIntVar(0, nodes.Count(), ""))).ToList();
+            .Select(nodes => (Node: nodes.First(), Kept: model.NewIntVar(0, nodes.Sum(_problem.CountOf), ""))).ToList();
         foreach (var row in Cover.Rows)
         {
             model.Add(LinearExpr.WeightedSum(kinds.Select(kind => kind.Kept), kinds.Select(kind => row.Supply[kind.Node.Index])) >= row.Demand);
@@ -58,7 +58,7 @@ internal sealed class LowerBounds
             ? Math.Max(fractional, Cover.HeldCost + _money.Hourly(solver.Bound + Cover.Candidates.Sum(Releasing)))
             : fractional;
 
-        long Keeping(Node node) => _money.Units(_problem.PriceOf(node));
+        long Keeping(Node node) => _money.Units(_problem.PriceOf(node)) + (node.IsForSale ? _money.Units(alpha) : 0);
 
         long Releasing(Node node) => _money.UnitsOfMoving(_problem.MovableOn(node), alpha);
     }

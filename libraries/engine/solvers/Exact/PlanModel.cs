@@ -22,7 +22,7 @@ internal sealed class PlanModel
         _problem = problem;
         Placements = placements;
         _model = placements.Model;
-        _kept = problem.Billed.Where(node => !problem.IsHeld(node)).ToDictionary(node => node, _ => _model.NewBoolVar(""));
+        _kept = problem.Priced.Where(node => !problem.IsHeld(node)).ToDictionary(node => node, _ => _model.NewBoolVar(""));
         _copies = [.. problem.Movable.SelectMany(pod => pod.Replacements.Append(pod.Running))];
         _model.Add(placements.MovesBy(placements.Last) <= problem.MaxMoves);
         foreach (var slot in placements.Slots)
@@ -33,6 +33,7 @@ internal sealed class PlanModel
 
         AddKeeping();
         AddRestarts();
+        AddOrderOfPurchases();
         var encoder = new RuleEncoder(placements, new Timeline(problem.Fleet));
         foreach (var rule in problem.Book.Rules)
         {
@@ -127,6 +128,18 @@ internal sealed class PlanModel
         foreach (var sharing in limits.GroupBy(each => each.limit, each => Placements.Moves(each.pod)))
         {
             _model.Add(Placements.Sum(sharing) <= (long)slots * sharing.Key.Most);
+        }
+    }
+
+    /// <summary>Of nodes for sale that are alike, the first are bought first, or a proof would try every choice of them.</summary>
+    private void AddOrderOfPurchases()
+    {
+        foreach (var alike in _problem.ForSale.GroupBy(node => node.Purchase! with { Node = "" }))
+        {
+            foreach (var (earlier, later) in alike.Zip(alike.Skip(1)))
+            {
+                _model.AddImplication(_kept[later], _kept[earlier]);
+            }
         }
     }
 

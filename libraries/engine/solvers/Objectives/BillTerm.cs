@@ -4,10 +4,10 @@ using Restow.Solvers.Problems;
 
 namespace Restow.Solvers.Objectives;
 
-/// <summary>The price of each node that stays.</summary>
+/// <summary>The price of each node that stays or is bought.</summary>
 internal sealed class BillTerm(Problem problem) : Term
 {
-    public override (double Total, long Count) Largest => (problem.Billed.Sum(problem.PriceOf), problem.Billed.Length);
+    public override (double Total, long Count) Largest => (problem.Priced.Sum(problem.PriceOf), problem.Priced.Length);
 
     public override IEnumerable<(double Price, long Count)> Parts(Solution solution) => solution.Kept.Select(node => (problem.PriceOf(node), 1L));
 

@@ -27,7 +27,9 @@ internal sealed class Problem
         Book = book;
         Fleet = book.Fleet;
         _prices = [.. Fleet.Nodes.Select(PriceFactOf)];
-        Billed = [.. Fleet.Nodes.Where(node => !node.IsGivenUp && !node.Cluster.Facts.IsSilent)];
+        Billed = [.. Fleet.Nodes.Where(node => !node.IsForSale && !node.IsGivenUp && !node.Cluster.Facts.IsSilent)];
+        ForSale = [.. Fleet.Nodes.Where(node => node.IsForSale)];
+        Priced = [.. Billed, .. ForSale];
         var meanPrice = Billed.Where(node => !IsOffTheBill(node) && !node.Fact.IsVirtual()).Select(PriceOf).DefaultIfEmpty().Average();
         Disruption = new DisruptionTerm(this, book.Options.DisruptionCost ?? DefaultDisruptionShare * meanPrice);
         Preferences = new PreferenceTerm(this, meanPrice, book.Options.Preferences);
@@ -42,7 +44,8 @@ internal sealed class Problem
 
         // Pods that turned out to have nowhere to go now count as fixed.
         _freeOfMovable = [.. Fleet.Nodes.Select(node => Free(node, node.Pods.Except(MovableOn(node))))];
-        _held = [.. Fleet.Nodes.Select(node => book.HoldOn(node) is not null || node.Pods.Count(pod => pod.HoldsNode) > Math.Min(MovableOn(node).Length, MaxMoves))];
+        _held = [.. Fleet.Nodes.Select(node => !node.IsForSale
+            && (book.HoldOn(node) is not null || node.Pods.Count(pod => pod.HoldsNode) > Math.Min(MovableOn(node).Length, MaxMoves)))];
         HasRestarts = Array.Exists(Movable, pod => pod.Restarts);
         Lanes = new RestartLanes(book, Movable);
         _disruptions = Array.ConvertAll(_movableOn, Disruption.WeightOf);
@@ -62,8 +65,8 @@ internal sealed class Problem
 
     /// <summary>A plan minimises their sum.</summary>
     public Term[] Terms => Book.Options.WaitForJobsSeconds is null
-        ? [new BillTerm(this), Disruption, Preferences]
-        : [new BillTerm(this), Disruption, Preferences, new WaitTerm(this)];
+        ? [new BillTerm(this), Disruption, Preferences, new PurchaseTerm(this)]
+        : [new BillTerm(this), Disruption, Preferences, new PurchaseTerm(this), new WaitTerm(this)];
 
     public int MaxMoves => Book.Options.MaxMoves ?? int.MaxValue;
 
@@ -78,6 +81,18 @@ internal sealed class Problem
 
     /// <summary>The nodes whose price counts: all but those of silent clusters and those that an earlier plan released.</summary>
     public Node[] Billed { get; }
+
+    /// <summary>Nodes that start released: one costs something only if a pod goes there.</summary>
+    public Node[] ForSale { get; }
+
+    /// <summary>Both of those.</summary>
+    public Node[] Priced { get; }
+
+    /// <summary>The nodes for sale that a first plan should try to fill.</summary>
+    public IReadOnlySet<NodeRef> LikelyPurchases { get; init; } = new HashSet<NodeRef>();
+
+    /// <summary>Each node for sale stands for any number of its kind. Such a problem serves only for its bounds.</summary>
+    public bool IsMarket { get; init; }
 
     /// <summary>The pods that may move and have somewhere to go.</summary>
     public Pod[] Movable { get; }
@@ -102,8 +117,16 @@ internal sealed class Problem
 
     public double PriceOf(Node node) => _prices[node.Index].Hourly;
 
+    /// <summary>A purchase counts as one move, on top of its price.</summary>
+    public double CostOfKeeping(Node node, double alpha) => PriceOf(node) + (node.IsForSale ? alpha : 0);
+
+    /// <summary>How many nodes it stands for. No plan worth having buys more than one for each pod, or more than the whole bill.</summary>
+    public int CountOf(Node node) => !IsMarket || !node.IsForSale ? 1
+        : PriceOf(node) > 0 ? (int)Math.Min(Movable.Length, Math.Ceiling(Billed.Sum(PriceOf) / PriceOf(node)))
+        : Movable.Length;
+
     /// <summary>What the objective gains by the node's release, its moves aside.</summary>
-    public double GainOf(Node node) => PriceOf(node) - (Book.Options.WaitForJobsSeconds is not null && WaitTerm.Waits(node) ? Alpha : 0);
+    public double GainOf(Node node) => CostOfKeeping(node, Alpha) - (Book.Options.WaitForJobsSeconds is not null && WaitTerm.Waits(node) ? Alpha : 0);
 
     public PriceSource PriceSourceOf(Node node) => _prices[node.Index].Source;
 

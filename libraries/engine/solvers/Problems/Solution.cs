@@ -44,7 +44,8 @@ internal sealed class Solution
             empty.Skip(limit.Most).ToList().ForEach(node => inUse[node.Index] = true);
         }
 
-        Kept = Array.FindAll(problem.Billed, Stays);
+        Bought = Array.FindAll(problem.ForSale, node => inUse[node.Index]);
+        Kept = [.. problem.Billed.Where(Stays), .. Bought];
         Released = [.. problem.Billed.Except(Kept)];
         Cost = Kept.Sum(problem.PriceOf);
         Objective = problem.Terms.Sum(term => term.Total(this));
@@ -52,7 +53,10 @@ internal sealed class Solution
 
     public Timeline Timeline { get; }
 
+    /// <summary>With those that are bought.</summary>
     public Node[] Kept { get; }
+
+    public Node[] Bought { get; }
 
     public Node[] Released { get; }
 
@@ -77,6 +81,22 @@ internal sealed class Solution
 
     public static Solution WithoutMoves(Problem problem) => new(problem, new Timeline(problem.Fleet));
 
+    /// <summary>The same plan in a problem that differs in its options or in what is for sale.</summary>
+    /// <param name="renamed">The names that its purchases have there.</param>
+    public Solution In(Problem other, IReadOnlyDictionary<NodeRef, NodeRef>? renamed = null)
+    {
+        Node Find(Node node) => other.Fleet.Find(renamed?.GetValueOrDefault(node.Ref) ?? node.Ref)!;
+        var timeline = new Timeline(other.Fleet);
+        foreach (var pod in Timeline.Movers)
+        {
+            var same = other.Fleet.Find(Timeline.MoveOf(pod))!;
+            timeline.Move(same, Find(Timeline.TargetOf(pod)), same.Restarts ? Timeline.RestartSlotOf(same.Index) : Timeline.SlotOf(pod));
+        }
+
+        var kept = Kept.Select(Find).ToHashSet();
+        return new Solution(other, timeline, isSpare: other.Book.Options.Spare == SpareRoom.None ? null : kept.Contains);
+    }
+
     /// <summary>It releases nothing either, so it keeps every margin.</summary>
     public static Solution Unchanged(Problem problem) => new(problem, new Timeline(problem.Fleet), isSpare: _ => true);
 
@@ -95,6 +115,6 @@ internal sealed class Solution
             merged.Move(pod, Timeline.TargetOf(pod), Timeline.RestartSlotOf(slot));
         }
 
-        return new(merged.ToSlots(), [.. Released.Select(node => node.Ref)]);
+        return new(merged.ToSlots(), [.. Released.Select(node => node.Ref)]) { Buy = [.. Bought.Select(node => node.Purchase!)] };
     }
 }

@@ -12,7 +12,7 @@ using Restow.Solvers.Search;
 namespace Restow.Solvers.Reports;
 
 /// <summary>Says what each option that is off would add to a plan, by going on from that plan with it, and verifying the result.</summary>
-internal sealed class Offers(FleetFacts fleet, Problem without)
+internal sealed class Offers(Problem without)
 {
     /// <summary>The share of the time limit that all their searches get together.</summary>
     private const double TotalShare = 0.12;
@@ -24,11 +24,12 @@ internal sealed class Offers(FleetFacts fleet, Problem without)
 
     public double Share => _kinds.Length > 0 ? TotalShare : 0;
 
-    public Plan AddTo(Plan plan, Solution solution, CancellationToken cancellation)
+    public Plan AddTo(Plan plan, Outcome outcome, CancellationToken cancellation)
     {
+        var solution = outcome.Result.Solution;
         foreach (var kind in _kinds.TakeWhile(_ => !cancellation.IsCancellationRequested))
         {
-            var problem = new Problem(new RuleBook(fleet, With(kind))).WithAlpha(without.Alpha);
+            var problem = new Problem(new RuleBook(outcome.Facts, With(kind))).WithAlpha(without.Alpha);
             var better = Improve(problem, solution, new Budget(problem.Book.Options, cancellation).Share(TotalShare / _kinds.Length));
             var (steps, saving) = (better.ToSteps(), Math.Round(solution.Cost - better.Cost, 9));
             List<string> workloads = [.. WorkloadsUnder(kind, better).Except(WorkloadsUnder(kind, solution)).Order(StringComparer.Ordinal)];
@@ -59,6 +60,7 @@ internal sealed class Offers(FleetFacts fleet, Problem without)
         {
             OfferKind.Restarts => options is { AllowRestarts: false, MaxRestarts: not 0 } && AloneHoldsANode(Pins.NeedsRestart),
             OfferKind.Jobs => options.WaitForJobsSeconds is null && AloneHoldsANode(pod => pod.Owner?.Departure == Departure.Wait),
+            OfferKind.Buy => false,
             _ => !options.AllowSpot
                 && problem.Billed.Any(node => node.IsOpen && node.Fact.IsSpot())
                 && problem.Fleet.Pods.Exists(pod => pod.CanMove && !pod.Home.Fact.IsSpot()),
@@ -78,18 +80,8 @@ internal sealed class Offers(FleetFacts fleet, Problem without)
 
     private static Solution Improve(Problem problem, Solution plan, Budget budget)
     {
-        // The same facts give the same numbers to pods and nodes.
-        var timeline = new Timeline(problem.Fleet);
-        foreach (var pod in plan.Timeline.Movers)
-        {
-            timeline.Set(pod.Index, plan.Timeline.TargetOf(pod.Index), plan.Timeline.SlotOf(pod));
-        }
-
-        var kept = plan.Kept.Select(node => node.Index).ToHashSet();
         var keepsSpare = problem.Book.Options.Spare != SpareRoom.None;
-        var start = keepsSpare
-            ? new Solution(problem, timeline, isSpare: node => kept.Contains(node.Index))
-            : RestartDrain.Run(problem, new Solution(problem, timeline), budget.Share(0.5));
+        var start = keepsSpare ? plan.In(problem) : RestartDrain.Run(problem, plan.In(problem), budget.Share(0.5));
         var search = new LocalSearch(problem, new LowerBounds(problem, budget.Share(0)), budget, start, keepsSpare);
         search.Run(budget);
         return search.Best;

@@ -41,7 +41,8 @@ internal sealed class Draft
         _residents = [.. fleet.Nodes.Select(_ => new List<int>())];
         Array.ForEach(terrain.Problem.Movable, pod => AddResident(pod.Index, pod.Home.Index));
         Surplus = [.. terrain.Cover.Rows.Select(row => terrain.Cover.Candidates.Sum(node => row.Supply[node.Index]) - row.Demand)];
-        Array.ForEach(terrain.Problem.Billed, node => Kept.Set(node.Index, true));
+        Array.ForEach(terrain.Problem.Priced, node => Kept.Set(node.Index, true));
+        Array.ForEach(terrain.Problem.ForSale, node => Toggle(node.Index));
         Checkpoint();
     }
 
@@ -187,9 +188,9 @@ internal sealed class Draft
         }
 
         // A node that is empty but saves nothing stays open as a target, unless a pod restarts off it.
-        var released = solution.Released.Select(node => node.Index).Intersect(_terrain.Candidates)
+        var released = _terrain.Problem.Priced.Except(solution.Kept).Select(node => node.Index).Intersect(_terrain.Candidates)
             .Concat(timeline.Movers.Where(pod => pod.Restarts).Select(pod => pod.Home.Index)).ToHashSet();
-        foreach (var node in _terrain.Problem.Billed.Where(node => Kept.Contains(node.Index) == released.Contains(node.Index)))
+        foreach (var node in _terrain.Problem.Priced.Where(node => Kept.Contains(node.Index) == released.Contains(node.Index)))
         {
             Toggle(node.Index);
         }

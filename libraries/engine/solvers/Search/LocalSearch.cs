@@ -61,7 +61,7 @@ internal sealed class LocalSearch
             return;
         }
 
-        _current = _searchers[0].Drain(budget);
+        _current = _searchers[0].Drain(problem.ForSale.Where(node => problem.LikelyPurchases.Contains(node.Ref)), budget);
         Best = Solution.WithoutMoves(problem).OrBetter(_current);
         TakeHeuristic(mustWait: budget.Work is not null);
     }

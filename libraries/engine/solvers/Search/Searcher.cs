@@ -1,3 +1,4 @@
+using Restow.Rules.Fleets;
 using Restow.Solvers.Problems;
 
 namespace Restow.Solvers.Search;
@@ -28,9 +29,17 @@ internal sealed class Searcher
     public long Work => _placer.Work;
 
     /// <summary>Empties one node after another, the dearest for its worth first, with no pod moved to make room.</summary>
-    public Solution Drain(Budget budget)
+    /// <param name="purchases">Nodes to buy beforehand, as far as the limits allow. Those that stay empty are not bought after all.</param>
+    public Solution Drain(IEnumerable<Node> purchases, Budget budget)
     {
-        foreach (var node in _terrain.Candidates.TakeWhile(_ => !budget.IsOver).Where(node => _trades.LeavesRoom(new([node], []))))
+        foreach (var node in purchases.Where(node => _trades.LeavesRoom(new([], [node.Index]))))
+        {
+            _draft.Toggle(node.Index);
+        }
+
+        _draft.Checkpoint();
+        var candidates = _terrain.Candidates.TakeWhile(_ => !budget.IsOver).Where(_draft.Kept.Contains);
+        foreach (var node in candidates.Where(node => _trades.LeavesRoom(new([node], []))))
         {
             _draft.Toggle(node);
             if (_placer.Empty(node, mayOverload: false) && _draft.Gain > 0)

@@ -1,3 +1,4 @@
+using Restow.Rules.Fleets;
 using Restow.Rules.Relations;
 using Restow.Solvers.Bounds;
 using Restow.Solvers.Problems;
@@ -48,7 +49,8 @@ internal sealed class Terrain
         // Fewer moves win a tie, even when moves are free.
         Alpha = Math.Max(problem.Alpha, 1e-9 * Price.Where(price => price > 0).DefaultIfEmpty(1).Min());
         Worth = [.. fleet.Nodes.Select(node => bounds.Relaxation.Worth(node, Alpha))];
-        Candidates = [.. Cover.Candidates.Where(node => Price[node.Index] - Solution.Tolerance(Price[node.Index]) > problem.Alpha * problem.DisruptionOf(node)).Select(node => node.Index).OrderByDescending(Dearness)];
+        bool MayPay(Node node) => Price[node.Index] - Solution.Tolerance(Price[node.Index]) > problem.Alpha * problem.DisruptionOf(node);
+        Candidates = [.. Cover.Candidates.Where(node => node.IsForSale || MayPay(node)).Select(node => node.Index).OrderByDescending(Dearness)];
         Doom = new double[fleet.Nodes.Count];
         foreach (var (rank, node) in Candidates.Index().Where(each => Dearness(each.Item) > 1 + 1e-9))
         {

@@ -281,6 +281,27 @@ namespace Restow.Store.Migrations.Postgres
                     b.ToTable("plans", (string)null);
                 });
 
+            modelBuilder.Entity("Restow.Store.Plans.PurchaseRecord", b =>
+                {
+                    b.Property<Guid>("PlanId")
+                        .HasColumnType("uuid")
+                        .HasColumnName("plan_id");
+
+                    b.Property<int>("Id")
+                        .HasColumnType("integer")
+                        .HasColumnName("id");
+
+                    b.Property<string>("Progress")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("progress");
+
+                    b.HasKey("PlanId", "Id")
+                        .HasName("pk_purchases");
+
+                    b.ToTable("purchases", (string)null);
+                });
+
             modelBuilder.Entity("Restow.Store.Plans.ReleaseRecord", b =>
                 {
                     b.Property<long>("Id")
@@ -626,6 +647,16 @@ namespace Restow.Store.Migrations.Postgres
                     b.ToTable("webhooks", (string)null);
                 });
 
+            modelBuilder.Entity("Restow.Store.Plans.PurchaseRecord", b =>
+                {
+                    b.HasOne("Restow.Store.Plans.PlanRecord", null)
+                        .WithMany("Purchases")
+                        .HasForeignKey("PlanId")
+                        .OnDelete(DeleteBehavior.Cascade)
+                        .IsRequired()
+                        .HasConstraintName("fk_purchases_plans_plan_id");
+                });
+
             modelBuilder.Entity("Restow.Store.Plans.ReleaseRecord", b =>
                 {
                     b.HasOne("Restow.Store.Plans.PlanRecord", null)
@@ -648,6 +679,8 @@ namespace Restow.Store.Migrations.Postgres
 
             modelBuilder.Entity("Restow.Store.Plans.PlanRecord", b =>
                 {
+                    b.Navigation("Purchases");
+
                     b.Navigation("Releases");
                 });
 #pragma warning restore 612, 618

@@ -272,6 +272,27 @@ namespace Restow.Store.Migrations.Sqlite
                     b.ToTable("plans", (string)null);
                 });
 
+            modelBuilder.Entity("Restow.Store.Plans.PurchaseRecord", b =>
+                {
+                    b.Property<Guid>("PlanId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("plan_id");
+
+                    b.Property<int>("Id")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("id");
+
+                    b.Property<string>("Progress")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("progress");
+
+                    b.HasKey("PlanId", "Id")
+                        .HasName("pk_purchases");
+
+                    b.ToTable("purchases", (string)null);
+                });
+
             modelBuilder.Entity("Restow.Store.Plans.ReleaseRecord", b =>
                 {
                     b.Property<long>("Id")
@@ -613,6 +634,16 @@ namespace Restow.Store.Migrations.Sqlite
                     b.ToTable("webhooks", (string)null);
                 });
 
+            modelBuilder.Entity("Restow.Store.Plans.PurchaseRecord", b =>
+                {
+                    b.HasOne("Restow.Store.Plans.PlanRecord", null)
+                        .WithMany("Purchases")
+                        .HasForeignKey("PlanId")
+                        .OnDelete(DeleteBehavior.Cascade)
+                        .IsRequired()
+                        .HasConstraintName("fk_purchases_plans_plan_id");
+                });
+
             modelBuilder.Entity("Restow.Store.Plans.ReleaseRecord", b =>
                 {
                     b.HasOne("Restow.Store.Plans.PlanRecord", null)
@@ -635,6 +666,8 @@ namespace Restow.Store.Migrations.Sqlite
 
             modelBuilder.Entity("Restow.Store.Plans.PlanRecord", b =>
                 {
+                    b.Navigation("Purchases");
+
                     b.Navigation("Releases");
                 });
 #pragma warning restore 612, 618
