@@ -71,6 +71,7 @@ internal sealed class ProductionFleet
             from family in Families
             from size in Sizes
             let type = $"{family}.{size}"
+            where InstanceSizes.Find(type) is not null
             let room = RoomOf(type)
             select string.Create(
                 CultureInfo.InvariantCulture,

@@ -33,6 +33,9 @@ internal sealed class Budget
 
     public bool IsOver => Cancellation.IsCancellationRequested || SecondsLeft <= 0;
 
+    /// <summary>The same, with all of its time left.</summary>
+    public Budget Anew() => new(_seconds, Work, Cancellation);
+
     /// <summary>A share of the time that is left, or of the work limit.</summary>
     public Budget Share(double share) => new(SecondsLeft * share, Work is { } work ? Math.Max(1, (long)(work * share)) : null, Cancellation);
 }

@@ -85,7 +85,7 @@ internal static class PlanMaker
         }
 
         // The search with purchases may have used up the time for a plan that does not hold.
-        budget = boundWithPurchases is null ? budget : new Budget(options, budget.Cancellation).Share(FallbackShare);
+        budget = boundWithPurchases is null ? budget : budget.Anew().Share(FallbackShare);
         var bounds = new LowerBounds(problem, budget.Share(0.2));
         var result = solver.Solve(problem, bounds, budget);
         var isOptimal = boundWithPurchases is null && (result.Optimal || bounds.Proves(result.Solution));

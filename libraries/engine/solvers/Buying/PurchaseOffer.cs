@@ -32,7 +32,8 @@ internal sealed class PurchaseOffer(FleetFacts fleet, Problem without)
             Clusters = [.. fleet.Clusters.Select(cluster => cluster.ProvisionMode == ProvisionModes.None ? cluster with { ProvisionMode = null } : cluster)],
         };
         var budget = new Budget(_options, cancellation).Share(TotalShare);
-        var found = new PurchaseSearch(advised, _options, without.Alpha).Run(new(advised), new SpareSolver(new AutoSolver()), budget, out _);
+        var search = new PurchaseSearch(advised, _options, without.Alpha) { IsPreparationFree = true };
+        var found = search.Run(new(advised), new SpareSolver(new AutoSolver()), budget, out _);
         if (found?.Result.Solution is not { Bought.Length: > 0 } better || Math.Round(plan.Cost.After - better.Cost, 9) is not (> 0 and var saving))
         {
             return plan;

@@ -15,6 +15,9 @@ namespace Restow.Solvers.Buying;
 /// </summary>
 internal sealed class PurchaseSearch(FleetFacts fleet, PlanningOptions options, double alpha)
 {
+    /// <summary>The search gets the whole budget, however long the views took to build. On a large fleet a short one would be gone.</summary>
+    public bool IsPreparationFree { get; init; }
+
     /// <summary>Null if nothing of use is for sale, or the plan does not hold once the nodes that it leaves unbought are gone.</summary>
     /// <param name="without">The same fleet with nothing for sale.</param>
     /// <param name="lowerBound">On the cost of any plan, with any purchases. Null if nothing is for sale.</param>
@@ -32,7 +35,8 @@ internal sealed class PurchaseSearch(FleetFacts fleet, PlanningOptions options, 
 
         var shortlist = new Shortlist(market, bounds);
         var problem = ProblemOf(shortlist);
-        var result = solver.Solve(problem, new LowerBounds(problem, budget.Share(shortlist.IsComplete ? 0.1 : 0)), budget);
+        var own = new LowerBounds(problem, budget.Share(shortlist.IsComplete ? 0.1 : 0));
+        var result = solver.Solve(problem, own, IsPreparationFree ? budget.Anew() : budget);
         var isProven = result.Optimal && shortlist.IsComplete && !AddsSpreadDomains(problem);
 
         var chosen = result.Solution.Bought.Select(node => node.Purchase!)
