@@ -24,8 +24,8 @@ internal static class PlanMaker
     {
         var budget = new Budget(options, cancellation);
         var problem = Prepare(fleet, options);
-        var (offers, buying) = (new Offers(problem), new PurchaseOffer(fleet, problem));
-        var share = 1 - offers.Share - buying.Share - (MarginReport.MayBreakPreferences(problem) ? MarginReport.Share : 0);
+        var offers = new Offers(problem);
+        var share = 1 - offers.Share - (MarginReport.MayBreakPreferences(problem) ? MarginReport.Share : 0);
         var (plan, outcome) = Make(fleet, problem, share < 1 ? budget.Share(share) : budget);
         if (!cancellation.IsCancellationRequested && MarginReport.CostOfPreferences(outcome.Facts, problem, plan, cancellation) is { } cost)
         {
@@ -33,7 +33,7 @@ internal static class PlanMaker
         }
 
         plan = offers.AddTo(plan, outcome, cancellation);
-        return buying.AddTo(plan, cancellation);
+        return PurchaseOffer.AddTo(plan, outcome, cancellation);
     }
 
     /// <summary>Plans over a range of α, by rising α, of which none has both more moves and less saving than another. They share the time limit.</summary>

@@ -15,14 +15,25 @@ namespace Restow.Solvers.Buying;
 /// </summary>
 internal sealed class NodeSize(Problem market, Cover cover)
 {
+    /// <summary>Of sizes that cost this much the same, the smaller is taken: it is easier to fill, and less is lost with it.</summary>
+    private const double Indifference = 0.005;
+
     /// <summary>Sizes that differ by less than a factor of two count as one.</summary>
     public static int ClassOf(Node node) => BitOperations.Log2((ulong)Math.Max(1, node.Allocatable[ResourceTable.Cpu]));
 
     /// <param name="classes">To choose from.</param>
     /// <returns>The largest class to buy, and the linear program with no larger one.</returns>
-    public (int Largest, CoverRelaxation Relaxation) Best(IEnumerable<int> classes) => classes.OrderDescending()
-        .Select(largest => (Largest: largest, Relaxation: new CoverRelaxation(market, cover, node => ClassOf(node) > largest)))
-        .MinBy(each => each.Relaxation.Bound(market.Alpha) + market.Fleet.Clusters.Sum(cluster => CostOfFewNodes(cluster, each.Relaxation)));
+    public (int Largest, CoverRelaxation Relaxation) Best(IEnumerable<int> classes)
+    {
+        var choices = (
+            from largest in classes.Order()
+            let relaxation = new CoverRelaxation(market, cover, node => ClassOf(node) > largest)
+            let cost = relaxation.Bound(market.Alpha) + market.Fleet.Clusters.Sum(cluster => CostOfFewNodes(cluster, relaxation))
+            select (Largest: largest, Relaxation: relaxation, Cost: cost)).ToList();
+        var least = choices.Min(choice => choice.Cost);
+        var chosen = choices.First(choice => choice.Cost <= least * (1 + Indifference));
+        return (chosen.Largest, chosen.Relaxation);
+    }
 
     /// <summary>The pairs that share a node when so many pods are dealt out evenly.</summary>
     private static double Pairs(int pods, int nodes)

@@ -18,6 +18,9 @@ internal sealed class PurchaseSearch(FleetFacts fleet, PlanningOptions options, 
     /// <summary>The search gets the whole budget, however long the views took to build. On a large fleet a short one would be gone.</summary>
     public bool IsPreparationFree { get; init; }
 
+    /// <summary>No search is made if the bound shows that no plan costs less than this.</summary>
+    public double CostToBeat { get; init; } = double.PositiveInfinity;
+
     /// <summary>Null if nothing of use is for sale, or the plan does not hold once the nodes that it leaves unbought are gone.</summary>
     /// <param name="without">The same fleet with nothing for sale.</param>
     /// <param name="lowerBound">On the cost of any plan, with any purchases. Null if nothing is for sale.</param>
@@ -30,8 +33,12 @@ internal sealed class PurchaseSearch(FleetFacts fleet, PlanningOptions options, 
         }
 
         var market = new Problem(BookWith(NewNodes.Named(offerings, fleet))) { IsMarket = true }.WithAlpha(alpha);
-        var bounds = new LowerBounds(market, budget.Share(0.15));
+        var bounds = new LowerBounds(market, budget.Share(0.08));
         lowerBound = bounds.Cost;
+        if (bounds.Cost >= CostToBeat)
+        {
+            return null;
+        }
 
         var shortlist = new Shortlist(market, bounds);
         var problem = ProblemOf(shortlist);

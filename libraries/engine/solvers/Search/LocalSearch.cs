@@ -18,6 +18,7 @@ internal sealed class LocalSearch
     private const long FirstEffort = 2_000;
     private const long EffortForEachPod = 4_000;
     private const long MostEffort = 2_000_000;
+    private const long EffortForPurchases = 32_000;
     private const int RoundsToStall = 3;
 
     /// <summary>A round that lowers the objective by a smaller share than this counts as fruitless.</summary>
@@ -66,6 +67,9 @@ internal sealed class LocalSearch
         TakeHeuristic(mustWait: budget.Work is not null);
     }
 
+    /// <summary>It starts from a plan that has released what it can with no purchase.</summary>
+    public bool IsDrained { get; init; }
+
     public Solution Best { get; private set; }
 
     // With free moves, meeting the bound says nothing of how few moves would do.
@@ -86,6 +90,10 @@ internal sealed class LocalSearch
         {
             var work = Math.Min(workLeft, Math.Max(4 * _effort, (500L * _problem.Fleet.Nodes.Count) + (20L * _problem.Movable.Length)));
             var before = _current;
+
+            // A swap for a cheaper node is easy to find, and would stand in the way of releasing that node for nothing.
+            var mayBuy = _problem.ForSale.Length > 0 && (IsDrained || _effort >= Math.Min(EffortForPurchases, _fullEffort));
+            Array.ForEach(_searchers, searcher => searcher.MayBuy = mayBuy);
             var found = new Solution[_searchers.Length];
             Parallel.For(0, _searchers.Length, index => found[index] = _searchers[index].Improve(before, work, Math.Min(_effort, work), budget));
             Offer(found.Aggregate((best, next) => best.OrBetter(next)));

@@ -26,6 +26,9 @@ internal sealed class Searcher
         _trades = new Trades(terrain, _draft, dice);
     }
 
+    /// <summary>Its trades may take any node for sale.</summary>
+    public bool MayBuy { get; set; }
+
     public long Work => _placer.Work;
 
     /// <summary>Empties one node after another, the dearest for its worth first, with no pod moved to make room.</summary>
@@ -80,7 +83,7 @@ internal sealed class Searcher
     private void Attempt(long effort, Budget budget)
     {
         var work = 0L;
-        var trade = _trades.Draw(ref work);
+        var trade = _trades.Draw(MayBuy && _dice.Next(2) == 0, ref work);
         _placer.Work += work;
         if (trade is null)
         {

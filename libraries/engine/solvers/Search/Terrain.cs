@@ -28,6 +28,7 @@ internal sealed class Terrain
         Restarts = [.. fleet.Pods.Select(pod => pod.Restarts)];
         HasDowntime = [.. fleet.Pods.Select(pod => pod.HasDowntime)];
         HasRules = [.. fleet.Pods.Select(pod => problem.Book.RulesOf(pod.Index).Length > 0)];
+        IsUnlikelyPurchase = [.. fleet.Nodes.Select(node => node.IsForSale && !problem.LikelyPurchases.Contains(node.Ref))];
         Price = [.. fleet.Nodes.Select(problem.GainOf)];
         _firstSize = new int[fleet.Pods.Count];
         _variesByCluster = new bool[fleet.Pods.Count];
@@ -84,6 +85,8 @@ internal sealed class Terrain
     public bool[] HasDowntime { get; }
 
     public bool[] HasRules { get; }
+
+    public bool[] IsUnlikelyPurchase { get; }
 
     public double[] Price { get; }
 

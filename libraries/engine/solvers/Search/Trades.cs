@@ -9,15 +9,29 @@ internal sealed class Trades(Terrain terrain, Draft draft, Dice dice)
     private const int MostDraws = 400;
     private const int Rivals = 6;
 
+    private const int MostReleasedForOne = 6;
+
     private readonly List<int> _kept = [];
     private readonly List<int> _released = [];
 
     /// <summary>Null if none turned up.</summary>
-    public Trade? Draw(ref long work)
+    /// <param name="mayBuy">If not, it takes no node for sale but those that a first plan would.</param>
+    public Trade? Draw(bool mayBuy, ref long work)
     {
         _kept.Clear();
         _released.Clear();
-        Array.ForEach(terrain.Candidates, node => (draft.Kept.Contains(node) ? _kept : _released).Add(node));
+        foreach (var node in terrain.Candidates)
+        {
+            if (draft.Kept.Contains(node))
+            {
+                _kept.Add(node);
+            }
+            else if (mayBuy || !terrain.IsUnlikelyPurchase[node])
+            {
+                _released.Add(node);
+            }
+        }
+
         _released.Reverse();
         work += terrain.Candidates.Length / 4;
         var (best, bestMerit, found) = (default(Trade), double.MinValue, 0);
@@ -25,6 +39,7 @@ internal sealed class Trades(Terrain terrain, Draft draft, Dice dice)
         for (var draw = 0; draw < MostDraws && found < Rivals && _kept.Count > 0; draw++, work += 8)
         {
             var trade = new Trade(Pick(_kept, restores > 0 && dice.Next(4) == 0 ? 2 : 1), Pick(_released, restores));
+            trade = trade.Restore is [var only] && terrain.Problem.Fleet.Nodes[only].IsForSale ? Widened(trade, ref work) : trade;
             if (Merit(trade) is { } merit)
             {
                 (best, bestMerit, found) = merit > bestMerit ? (trade, merit, found + 1) : (best, bestMerit, found + 1);
@@ -46,6 +61,19 @@ internal sealed class Trades(Terrain terrain, Draft draft, Dice dice)
         }
 
         return true;
+    }
+
+    /// <summary>A large node for sale pays only in the place of several.</summary>
+    private Trade Widened(Trade trade, ref long work)
+    {
+        while (trade.Release.Length < MostReleasedForOne && trade with { Release = [.. trade.Release.Union(Pick(_kept, 1))] } is var wider
+            && wider.Release.Length > trade.Release.Length && LeavesRoom(wider))
+        {
+            trade = wider;
+            work += 8;
+        }
+
+        return trade;
     }
 
     /// <summary>Leans towards the start of the list.</summary>
