@@ -18,7 +18,17 @@ internal sealed class PlanSession(PlanDesk desk, TextReader input, InvocationCon
     public async Task<PlanResource> ProposeAsync(PlanningOptions options, CancellationToken interrupted)
     {
         await terminal.Error.WriteLineAsync("Reading the clusters and planning.");
-        return await UntilAsync(await desk.RequestAsync(options, Actor, interrupted), plan => plan.State != PlanState.Solving, interrupted);
+        var asked = await desk.RequestAsync(options, Actor, interrupted);
+        try
+        {
+            return await UntilAsync(asked, plan => plan.State != PlanState.Solving, interrupted);
+        }
+        catch (OperationCanceledException)
+        {
+            // Else the next command on this data would take the search up again.
+            await desk.ActAsync(asked.Id, PlanAction.Abort, Actor, "Interrupted.", CancellationToken.None);
+            throw;
+        }
     }
 
     /// <param name="lost">The clusters that the plan is to end without.</param>
@@ -48,8 +58,7 @@ internal sealed class PlanSession(PlanDesk desk, TextReader input, InvocationCon
     {
         if (plan.Plan is not null && (format == OutputFormat.Table || !yes))
         {
-            // Whoever is asked sees every move that they approve.
-            WritePlan(plan.Plan, plan.Options, everyRow: !yes);
+            WritePlan(plan.Plan, plan.Options);
         }
 
         if (plan.State != PlanState.Proposed || yes)
@@ -106,8 +115,8 @@ internal sealed class PlanSession(PlanDesk desk, TextReader input, InvocationCon
         }
     }
 
-    public void WritePlan(Plan plan, PlanningOptions options, bool everyRow) =>
-        PlanWriter.Write(plan, options, OutputFormat.Table, format == OutputFormat.Table ? terminal.Output : terminal.Error, everyRow);
+    public void WritePlan(Plan plan, PlanningOptions options) =>
+        PlanWriter.Write(plan, options, OutputFormat.Table, format == OutputFormat.Table ? terminal.Output : terminal.Error, PlanDetail.ForApproval);
 
     public void WriteResult(PlanResource plan) => OutcomeWriter.Write(plan, format, terminal.Output);
 

@@ -18,6 +18,7 @@ internal static class PlanCommands
     {
         var plans = new ClientGroup("plans", "Ask a gateway for plans, decide on them, and follow their runs.");
         var id = new Argument<Guid>("ID") { Description = "The plan's id.", CustomParser = ParseId };
+        var all = new Option<bool>("--all") { Description = "After the overview, list every node, move and reason." };
         var planning = new PlanningArguments();
         Option<string>[] filters = [Flag("--state", "STATE,...", "Only plans in these states."), Flag("--policy", "NAME", "Only this policy's."), .. Flags.Paging()];
 
@@ -25,7 +26,7 @@ internal static class PlanCommands
             $"plans?view=summary&{call.Query(filters)}",
             ["ID", "State", "Created", ">Saving a month", ">Achieved", ">Moves", ">Restarts", "Requested by"],
             ListRow), filters);
-        plans.Add("show", "Show a plan, with every move.", async call => Show(call, await call.GetAsync<PlanResource>($"plans/{call.Arguments.GetValue(id)}")), id);
+        plans.Add("show", "Show a plan and its run.", call => ShowAsync(call, call.Arguments.GetValue(id), call.Arguments.GetValue(all)), id, all);
         plans.Add("watch", "Follow a plan until it ends. Ctrl-C leaves it running.", call => new PlanWatch(call, call.Arguments.GetValue(id)).FollowAsync(), id);
         AddPlanning(planning, plans.Add("request", "Ask for a plan, and show it once it is solved.", call => RequestAsync(call, "plans", planning.Read(call.Arguments))));
         AddPlanning(planning, plans.Add("frontier", "Show saving against moves on the live fleet.", call => FrontierAsync(call, planning)));
@@ -33,7 +34,7 @@ internal static class PlanCommands
         AddAction(plans, id, PlanAction.Reject, "Reject a plan.");
         AddAction(plans, id, PlanAction.Pause, "Start no more moves of a plan; those in flight finish.");
         AddAction(plans, id, PlanAction.Resume, "Resume a paused plan.");
-        AddAction(plans, id, PlanAction.Abort, "Abort a plan at its next safe point.");
+        AddAction(plans, id, PlanAction.Abort, "Abort a search, or a run at its next safe point.");
         AddAbandon(plans, id);
         return plans.Command;
     }
@@ -44,7 +45,7 @@ internal static class PlanCommands
         call.Note($"Solving plan {asked.Id}.");
         var solved = await new PlanWatch(call, asked.Id).UntilAsync(plan => plan.State != PlanState.Solving);
         Show(call, solved);
-        call.ExitCode = solved.State == PlanState.Failed ? CommandLine.Failed : CommandLine.Done;
+        call.ExitCode = solved.State is PlanState.Failed or PlanState.Aborted ? CommandLine.Failed : CommandLine.Done;
     }
 
     private static string?[] ListRow(PlanResource plan) =>
@@ -52,7 +53,7 @@ internal static class PlanCommands
         $"{plan.Id}",
         Query.Spell(plan.State),
         Call.Time(plan.CreatedAt),
-        plan.PromisedSaving is { } promised ? Figures.Monthly(promised) : null,
+        plan.PromisedSaving is { } promised ? Figures.Monthly(promised, plan.Summary?.Currency) : null,
         plan is { Decision: not null, State: not PlanState.Rejected } ? Figures.Monthly(plan.AchievedSaving) : null,
         plan.Summary?.Moves.ToString(CultureInfo.InvariantCulture),
         plan.Summary?.Restarts.ToString(CultureInfo.InvariantCulture),
@@ -103,11 +104,14 @@ internal static class PlanCommands
         [">--disruption-cost", ">Moves", ">Slots", ">Released", ">Saving a month"],
         point => [point.DisruptionCost.ToString("0.#########", CultureInfo.InvariantCulture), $"{point.Summary.Moves}", $"{point.Summary.Slots}", $"{point.Summary.Released}", Figures.Monthly(point.Summary.Saving)]);
 
-    private static void Show(Call call, PlanResource plan)
+    private static async Task ShowAsync(Call call, Guid id, bool all) =>
+        Show(call, await call.GetAsync<PlanResource>($"plans/{id}"), all ? PlanDetail.All : PlanDetail.Overview);
+
+    private static void Show(Call call, PlanResource plan, PlanDetail detail = PlanDetail.Overview)
     {
         if (plan.Plan is not null && call.Format == OutputFormat.Table)
         {
-            PlanWriter.Write(plan.Plan, plan.Options, OutputFormat.Table, call.Output, everyRow: true);
+            PlanWriter.Write(plan.Plan, plan.Options, OutputFormat.Table, call.Output, detail, $"restow plans show {plan.Id} --all");
             call.Output.WriteLine();
         }
 

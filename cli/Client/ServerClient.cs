@@ -3,6 +3,7 @@ using System.Net.Http.Headers;
 using System.Net.Http.Json;
 using System.Text.Json;
 using Microsoft.AspNetCore.Mvc;
+using Polly;
 using Restow.Contracts;
 
 namespace Restow.Cli.Client;
@@ -16,8 +17,12 @@ internal sealed class ServerException(string message, bool isPassing = false) : 
 /// <summary>Calls a gateway's API. A refusal becomes an exception with the server's own words.</summary>
 internal sealed class ServerClient(Uri server, string token) : IDisposable
 {
-    private const int MaxAttempts = 3;
-    private static readonly TimeSpan RetryDelay = TimeSpan.FromSeconds(1);
+    private static readonly ResiliencePipeline Retries = new ResiliencePipelineBuilder().AddRetry(new()
+    {
+        MaxRetryAttempts = 2,
+        Delay = TimeSpan.FromSeconds(1),
+        ShouldHandle = new PredicateBuilder().Handle<ServerException>(error => error.IsPassing),
+    }).Build();
 
     private readonly HttpClient _http = new()
     {
@@ -36,19 +41,13 @@ internal sealed class ServerClient(Uri server, string token) : IDisposable
     public async Task<HttpResponseMessage> SendAsync(HttpMethod method, string path, object? body, CancellationToken cancellation)
     {
         var key = Guid.NewGuid().ToString();
-        for (var attempt = 1; ; attempt++)
+        return await Retries.ExecuteAsync(async _ =>
         {
-            try
-            {
-                using var request = new HttpRequestMessage(method, path) { Content = body is null ? null : JsonContent.Create(body, options: RestowJson.Options) };
-                request.Headers.Add("Idempotency-Key", key);
-                return await SendAsync(request, cancellation);
-            }
-            catch (ServerException error) when (error.IsPassing && attempt < MaxAttempts)
-            {
-                await Task.Delay(RetryDelay, cancellation);
-            }
-        }
+            using var request = new HttpRequestMessage(method, path);
+            request.Content = body is null ? null : JsonContent.Create(body, options: RestowJson.Options);
+            request.Headers.Add("Idempotency-Key", key);
+            return await SendAsync(request, cancellation);
+        }, cancellation);
     }
 
     public void Dispose() => _http.Dispose();

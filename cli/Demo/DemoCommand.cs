@@ -78,7 +78,7 @@ internal sealed class DemoCommand(TextReader input)
         if (link is not null && plan.Plan is { } proposed)
         {
             // Shown here, and so not again with the question, so that the link comes after it and stays on the screen.
-            session.WritePlan(proposed, plan.Options, everyRow: true);
+            session.WritePlan(proposed, plan.Options);
             await terminal.Error.WriteLineAsync($"{Environment.NewLine}Review and approve it in the console, or answer here. This link signs you in:{Environment.NewLine}  {link}");
             plan = plan with { Plan = null };
         }

@@ -83,7 +83,7 @@ internal sealed class PlatformArguments
     private static TimeSpan? ReadDuration(ParseResult arguments, Option<string> option, bool allowZero) => arguments.GetValue(option) switch
     {
         null => null,
-        var text when Durations.Parse(text) is { } span && new DurationAttribute { AllowZero = allowZero }.IsValid(span) => span,
+        var text when Durations.ParseOrSeconds(text) is { } span && new DurationAttribute { AllowZero = allowZero }.IsValid(span) => span,
         var text => throw new InputException($"{option.Name} must be a duration such as {option.HelpName}, and below a day, not {text}."),
     };
 

@@ -23,7 +23,7 @@ internal static class FrontierWriter
 
         var report = Report.For(output);
         var most = points.Max(point => Saving(point.Plan));
-        report.Heading($"Saving against moves, from {Monthly(points[0].Plan.Cost.Before)} a month today");
+        report.Heading($"Saving against moves, from {Monthly(points[0].Plan.Cost.Before, points[0].Plan.Cost.Currency)} a month today");
         report.Columns([">--disruption-cost", ">Moves", ">Slots", ">Released", ">Saving a month", ">Share", ""], points.Select(point => Row(point, most)));
         report.Paragraph("To see one in full, plan again with its --disruption-cost.");
         if (points[0].Plan.Warnings is [_, ..] warnings)

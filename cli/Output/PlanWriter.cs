@@ -1,11 +1,25 @@
 using Restow.Contracts.Plans;
+using static Restow.Contracts.Facts.Wording;
 
 namespace Restow.Cli.Output;
 
+internal enum PlanDetail
+{
+    /// <summary>The details follow only if they are short.</summary>
+    Overview,
+    All,
+
+    /// <summary>Whoever is asked sees every move. Long details come first, so that the overview is on the screen with the question.</summary>
+    ForApproval,
+}
+
 internal static class PlanWriter
 {
-    /// <param name="everyRow">Without it, the table cuts long lists short.</param>
-    public static void Write(Plan plan, PlanningOptions options, OutputFormat format, TextWriter output, bool everyRow = false)
+    private const int ShortDetails = 40;
+
+    /// <param name="wayToAll">What shows the details, for the line that says that they are left out.</param>
+    public static void Write(
+        Plan plan, PlanningOptions options, OutputFormat format, TextWriter output, PlanDetail detail = PlanDetail.Overview, string wayToAll = "--all")
     {
         if (format != OutputFormat.Table)
         {
@@ -14,7 +28,26 @@ internal static class PlanWriter
         }
 
         var report = Report.For(output);
-        new PlanTable(plan, options, report, everyRow).Write();
+        var (overview, details) = (new PlanOverview(plan, options, report), new PlanDetails(plan, report));
+        var moves = plan.Slots.Sum(slot => slot.Moves.Count);
+        var isShort = moves + plan.Release.Count + plan.Kept.Sum(node => 1 + node.Reasons.Count) + plan.Warnings.Count <= ShortDetails;
+        if (isShort || detail == PlanDetail.All)
+        {
+            overview.Write();
+            details.Write();
+        }
+        else if (detail == PlanDetail.ForApproval)
+        {
+            details.Write();
+            overview.Write();
+        }
+        else
+        {
+            overview.Write();
+            report.Blank();
+            report.Paragraph($"{wayToAll} lists the {Count(moves, "move")}, and why each of {Count(plan.Kept.Count, "node")} stays.");
+        }
+
         output.Write(report.ToString());
     }
 }

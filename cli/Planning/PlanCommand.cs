@@ -19,7 +19,7 @@ internal sealed class PlanCommand
     };
 
     private readonly Option<bool> _frontier = new("--frontier") { Description = "Show saving against moves over a range of disruption costs, to choose one." };
-    private readonly Option<bool> _everyRow = new("--all") { Description = "List every node and move in the table, however many there are." };
+    private readonly Option<bool> _all = new("--all") { Description = "After the overview, list every node, move and reason." };
     private readonly Option<OutputFormat> _output = OutputOption.Create(offersHtml: true);
     private readonly ClusterArguments _clusters = new();
     private readonly PlanningArguments _planning = new();
@@ -27,7 +27,7 @@ internal sealed class PlanCommand
     public static Command Create()
     {
         var plan = new PlanCommand();
-        var command = new Command("plan", "Find the pod moves that empty costly nodes. Reads only.") { plan._paths, plan._output, plan._frontier, plan._everyRow };
+        var command = new Command("plan", "Find the pod moves that empty costly nodes. Reads only.") { plan._paths, plan._output, plan._frontier, plan._all };
         plan._clusters.AddTo(command);
         plan._planning.AddTo(command);
         command.SetAction(plan.RunAsync);
@@ -54,7 +54,8 @@ internal sealed class PlanCommand
         }
         else
         {
-            PlanWriter.Write(PlanMaker.Make(fleet, options, cancellation), options, format, output, arguments.GetValue(_everyRow));
+            var detail = arguments.GetValue(_all) ? PlanDetail.All : PlanDetail.Overview;
+            PlanWriter.Write(PlanMaker.Make(fleet, options, cancellation), options, format, output, detail);
         }
 
         if (cancellation.IsCancellationRequested)

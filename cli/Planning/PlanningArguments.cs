@@ -120,7 +120,7 @@ internal sealed class PlanningArguments
         {
             Solver = Value(_solver, Choice<SolverKind>, "auto, ilp or heuristic") ?? defaults.Solver,
             DisruptionCost = Value(_disruptionCost, Fraction, "a number such as 0.05"),
-            TimeLimitSeconds = Value(_timeLimit, Durations.Parse, "a duration such as 500ms, 10s or 2m")?.TotalSeconds ?? defaults.TimeLimitSeconds,
+            TimeLimitSeconds = Value(_timeLimit, Durations.ParseOrSeconds, "a duration such as 500ms, 10s or 2m")?.TotalSeconds ?? defaults.TimeLimitSeconds,
             WorkLimit = Value(_workLimit, Whole<long>, "a whole number"),
             MaxMoves = Value(_maxMoves, Whole<int>, "a whole number"),
             MaxSlots = Value(_maxSlots, Whole<int>, "a whole number"),
@@ -132,7 +132,7 @@ internal sealed class PlanningArguments
             AllowRestarts = arguments.GetValue(_allowRestarts),
             RestartWeight = Value(_restartWeight, Fraction, "a number such as 10"),
             MaxRestarts = Value(_maxRestarts, Whole<int>, "a whole number"),
-            WaitForJobsSeconds = Value(_waitForJobs, Durations.Parse, "a duration such as 30m or 2h")?.TotalSeconds,
+            WaitForJobsSeconds = Value(_waitForJobs, Durations.ParseOrSeconds, "a duration such as 30m or 2h")?.TotalSeconds,
             Schedulers = arguments.GetValue(_schedulers) is [_, ..] names ? names : null,
             Buy = arguments.GetValue(_buy),
             BuyBurstable = arguments.GetValue(_buyBurstable),

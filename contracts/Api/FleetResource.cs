@@ -3,7 +3,11 @@ using Restow.Contracts.Facts;
 namespace Restow.Contracts.Api;
 
 /// <param name="HourlyCost">Of every cluster listed, silent ones as last seen.</param>
-public sealed record FleetResource(IReadOnlyList<ClusterResource> Clusters, double HourlyCost);
+public sealed record FleetResource(IReadOnlyList<ClusterResource> Clusters, double HourlyCost)
+{
+    /// <inheritdoc cref="FleetFacts.Currency"/>
+    public string? Currency { get; init; }
+}
 
 /// <param name="Fresh">False for a silent cluster, which planning leaves out.</param>
 public sealed record ClusterResource(string Name, bool Fresh, DateTimeOffset? LastSeen, bool MovesAllowed, double HourlyCost, int Pods, IReadOnlyList<NodeResource> Nodes)

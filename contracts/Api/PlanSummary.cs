@@ -42,6 +42,9 @@ public sealed record PlanSummary(double CostBefore, double CostAfter, int Moves,
     /// <inheritdoc cref="PlanCost.Peak"/>
     public double? PeakCost { get; init; }
 
+    /// <inheritdoc cref="FleetFacts.Currency"/>
+    public string? Currency { get; init; }
+
     public static PlanSummary Of(Plan plan)
     {
         var moves = plan.Slots.SelectMany(slot => slot.Moves).ToList();
@@ -58,6 +61,7 @@ public sealed record PlanSummary(double CostBefore, double CostAfter, int Moves,
             Purchases = plan.Buy.Count,
             Buys = PurchaseWording.ByType(plan.Buy),
             PeakCost = plan.Cost.Peak,
+            Currency = plan.Cost.Currency,
             NodesAfterJobs = plan.Release.Count(node => node.WaitsFor is not null),
             SavingAfterJobs = Math.Round(plan.Release.Where(node => node.WaitsFor is not null).Sum(node => node.HourlyPrice), 9),
             Restarts = moves.Count(move => move.Kind == MoveKind.Restart),

@@ -12,6 +12,9 @@ public sealed record FleetFacts(IReadOnlyList<ClusterFacts> Clusters, DateTimeOf
     /// <summary>Clusters of the fleet of which nothing is known. Any pod may be in a latency bound of theirs.</summary>
     public IReadOnlyList<string> UnknownClusters { get; init; } = [];
 
+    /// <summary>Of all the prices, such as <c>USD</c>. Null unless every one of them names the same.</summary>
+    public string? Currency { get; init; }
+
     /// <summary>Doubts about the input, which the plan passes on.</summary>
     public IReadOnlyList<PlanWarning> Warnings { get; init; } = [];
 }

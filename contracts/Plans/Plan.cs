@@ -48,6 +48,9 @@ public sealed record PlanCost(double Before, double After, double LowerBound)
 {
     /// <summary>The most on the way: every purchase has come, and no released node has left yet. Null if the plan buys nothing.</summary>
     public double? Peak { get; init; }
+
+    /// <inheritdoc cref="FleetFacts.Currency"/>
+    public string? Currency { get; init; }
 }
 
 /// <param name="Optimal">True only with a proof, for any number of slots.</param>

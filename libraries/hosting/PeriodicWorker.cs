@@ -12,6 +12,9 @@ internal abstract partial class PeriodicWorker(TimeSpan interval, TimeProvider t
 
     protected ILogger Log => log;
 
+    /// <summary>Work that rounds have started and left running. A stop waits for it.</summary>
+    protected virtual Task Background => Task.CompletedTask;
+
     public void Wake() => _wakeup.Wake();
 
     protected abstract Task WorkAsync(CancellationToken stopping);
@@ -39,6 +42,8 @@ internal abstract partial class PeriodicWorker(TimeSpan interval, TimeProvider t
 
             await _wakeup.RestAsync(interval, time, stoppingToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
+
+        await Background.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
     [LoggerMessage(LogLevel.Warning, "{Worker} failed, and will try again.")]

@@ -24,6 +24,7 @@ internal static class FleetPricing
                 Prices = byCluster[cluster.Name].ToDictionary(priced => priced.Node.Name, priced => priced.Price),
                 Catalog = new ClusterCatalog(cluster, byCluster[cluster.Name], userPricesOf(cluster.Name)).From(catalogOf(cluster.Name)),
             })],
+            Currency = nodes.Where(priced => priced.Price.Hourly > 0).Select(priced => priced.Currency).Distinct().ToList() is [not "" and var one] ? one : null,
             Warnings = [.. fleet.Warnings, .. StaleFeeds(fleet), .. Doubts(nodes)],
         };
     }

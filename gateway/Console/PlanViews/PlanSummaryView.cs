@@ -19,8 +19,8 @@ internal static class PlanSummaryView
         return $"""
             <section class="card summary" aria-label="Summary">
             <dl class="stats">
-            {Parts.Stat("gain", "Saving a month", Monthly(summary.Saving), $"{Percent(summary.Saving, plan.Cost.Before)} of the node bill")}
-            {Parts.Stat("", "Cost a month, after", Monthly(plan.Cost.After), $"{Monthly(plan.Cost.Before)} before")}
+            {Parts.Stat("gain", "Saving a month", Monthly(summary.Saving, summary.Currency), $"{Percent(summary.Saving, plan.Cost.Before)} of the node bill")}
+            {Parts.Stat("", "Cost a month, after", Monthly(plan.Cost.After, summary.Currency), $"{Monthly(plan.Cost.Before)} before")}
             {Parts.Stat("", "Nodes released", Whole(summary.Released), $"of {Count(plan.Fleet.Nodes, "node")}{bought}")}
             {Parts.Stat("", "Pods moved", Whole(summary.Moves), moves)}
             </dl>
@@ -50,15 +50,18 @@ internal static class PlanSummaryView
 
     private static Markup LowerBound(Plan plan)
     {
-        var (before, after, bound) = (plan.Cost.Before, plan.Cost.After, Math.Min(plan.Cost.LowerBound, plan.Cost.After));
-        var gap = BoundGap.Of(plan);
+        var (before, after, gap) = (plan.Cost.Before, plan.Cost.After, BoundGap.Of(plan));
+        var bound = after - gap;
+        (string, string)[] cost = gap > 0
+            ? [("stays", $"No plan costs under {Monthly(bound)}"), ("leaves", $"Not ruled out {Monthly(gap)}")]
+            : [("stays", $"Cost after {Monthly(after)}")];
         Markup Part(string kind, double from, double to) =>
             before > 0 ? Html($"""<rect class="{kind}" x="{100 * from / before}%" width="{100 * Math.Max(0, to - from) / before}%" height="100%"/>""") : None;
         return $"""
             <div class="bound">
-            <p><strong>{Percent(gap, after)} from the lower bound.</strong> {BoundGap.Verdict(plan)}</p>
+            <p>{BoundGap.Verdict(plan)}</p>
             <svg class="bound-bar" aria-hidden="true">{Part("stays", 0, bound)}{Part("leaves", bound, after)}{Part("saved", after, before)}</svg>
-            {Parts.Legend(("stays", $"Lower bound {Monthly(bound)}"), ("leaves", $"Gap {Monthly(gap)}"), ("saved", $"Saved {Monthly(before - after)}"))}
+            {Parts.Legend([.. cost, ("saved", $"Saved {Monthly(before - after)}")])}
             </div>
             """;
     }

@@ -19,15 +19,15 @@ internal static class PlanView
             {PurchaseViews.Notice(plan)}
             {RestartViews.Notice(plan)}
             {PlanLists.Warnings(plan)}
+            {PlanLists.Offers(plan)}
+            {PlanLists.LargestBlockers(plan)}
             {BeforeAndAfter.Of(drawn)}
-            {SlotStepper.Of(drawn)}
+            {(SlotStepper.CanDraw(drawn) ? SlotStepper.Of(drawn) : NodeByNode.Of(drawn))}
             {PlanLists.Workloads(drawn)}
             {RestartViews.Planned(drawn)}
             {PurchaseViews.Planned(drawn)}
             {PlanLists.Released(drawn)}
-            {PlanLists.Offers(plan)}
             {RestartViews.Offered(plan)}
-            {PlanLists.LargestBlockers(plan)}
             {PlanLists.Kept(drawn)}
             </div>
             """;
@@ -52,7 +52,7 @@ internal static class PlanView
             </head>
             <body>
             <main>
-            <header class="page-head"><div><h1>{title}</h1><p>Money is in the currency of your prices. A month is 730 hours.</p></div></header>
+            <header class="page-head"><div><h1>{title}</h1><p>Money is in {plan.Cost.Currency ?? "the currency of your prices"}. A month is 730 hours.</p></div></header>
             {RunView.Of(stored)}
             {Of(plan, options)}
             </main>

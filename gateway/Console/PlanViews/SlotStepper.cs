@@ -7,7 +7,7 @@ namespace Restow.Gateway.Console.PlanViews;
 /// <summary>Each slot at its peak, with old and new pods both running. Radio buttons and CSS step through them, so no script is needed.</summary>
 internal static class SlotStepper
 {
-    private const int MostMovesDrawn = 40;
+    private const int MostMovesInSlot = 24;
     private const int CardHead = 52;
     private const int PodPitch = 23;
     private const int PodHeight = 20;
@@ -16,6 +16,9 @@ internal static class SlotStepper
 
     /// <summary>Widths are percentages and heights are pixels, so that text keeps its size on any screen.</summary>
     private const int CardWidth = 38;
+
+    /// <summary>With more moves in a slot, its lines are a tangle.</summary>
+    public static bool CanDraw(DrawnPlan plan) => plan.OfKind(MoveKind.Surge).CountBy(move => move.Slot).All(slot => slot.Value <= MostMovesInSlot);
 
     public static Markup Of(DrawnPlan plan) => plan.OfKind(MoveKind.Surge) is not [_, ..] surges ? None : Parts.Section(
         "Slot by slot",
@@ -26,11 +29,10 @@ internal static class SlotStepper
     private static Markup Step(DrawnPlan plan, int slot, List<DrawnMove> moves)
     {
         var sources = moves.GroupBy(move => move.Move.From).OrderByDescending(source => plan[source.Key].HourlyPrice).ToList();
-        var drawn = sources.SelectMany(source => source).Take(MostMovesDrawn).ToList();
+        var drawn = sources.SelectMany(source => source).ToList();
         var emptied = sources.Count(source => plan[source.Key].IsEmptiedIn(slot));
         var outcome = emptied == 0 ? "That empties no node." : $"That empties {Count(emptied, "node")}.";
-        var cut = drawn.Count < moves.Count ? $" The {drawn.Count} from the dearest nodes are drawn; Moves by workload lists all." : "";
-        var caption = $"Slot {slot} of {plan.Plan.Slots.Count} moves {Count(moves.Count, "pod")}. {outcome}{cut}";
+        var caption = $"Slot {slot} of {plan.Plan.Slots.Count} moves {Count(moves.Count, "pod")}. {outcome}";
         return $"""
             <input type="radio" name="slot" id="slot-{slot}"{(slot == 1 ? " checked" : "")}><label for="slot-{slot}">Slot {slot} <span>{Count(moves.Count, "move")}</span></label>
             <div class="step"><p>{caption}</p><div class="sides" aria-hidden="true"><span>Old pods</span><span>New pods</span></div>{Diagram(plan, slot, drawn, caption)}</div>

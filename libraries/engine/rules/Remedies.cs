@@ -10,8 +10,9 @@ internal static class Remedies
     private const string Nothing = "no flag or annotation will free it";
     private const string Restarts = $"--allow-restarts, or {RestowAnnotations.Restartable}=true, would free it";
 
-    /// <summary>The fault's message, which then ends with its remedy.</summary>
-    public static string Explain(Fault fault) => $"{fault.Message}; {fault.Remedy ?? Of(fault.Code) ?? Nothing}";
+    /// <summary>The fault's message, which then ends with its remedy. A node that takes pods is wanted, and needs none.</summary>
+    public static string Explain(Fault fault) =>
+        fault.Code == "Target" ? fault.Message : $"{fault.Message}; {fault.Remedy ?? Of(fault.Code) ?? Nothing}";
 
     /// <summary>Null for a code that this does not know.</summary>
     public static string? Of(string code) => OfFlags(code) ?? OfMarks(code) ?? OfTime(code) ?? OfSpecs(code);

@@ -121,6 +121,7 @@ internal static class PlanMaker
             Cost = new(Tidy(before), Tidy(solution.Cost), Tidy(Math.Min(lowerBound, solution.Cost)))
             {
                 Peak = steps.Buy.Count > 0 ? Tidy(before + steps.Buy.Sum(purchase => purchase.HourlyPrice)) : null,
+                Currency = fleet.Currency,
             },
             Solver = report,
             Slots = steps.Slots,

@@ -18,7 +18,7 @@ internal static class SettingsReader
         var settings = new T();
         try
         {
-            configuration.GetSection(section).Bind(settings, binder => binder.ErrorOnUnknownConfiguration = true);
+            WithDurationsRead<T>(configuration, section).GetSection(section).Bind(settings, binder => binder.ErrorOnUnknownConfiguration = true);
         }
         catch (InvalidOperationException error)
         {
@@ -30,5 +30,18 @@ internal static class SettingsReader
             ? settings
             : throw new InputException(string.Join('\n', problems.Select(problem =>
                 $"{Prefix}{$"{section}__{problem.MemberNames.FirstOrDefault()}".ToUpperInvariant()}: {problem.ErrorMessage}")));
+    }
+
+    // The binder itself reads only hh:mm:ss.
+    private static IConfiguration WithDurationsRead<T>(IConfiguration configuration, string section)
+    {
+        var durations =
+            from property in typeof(T).GetProperties()
+            where property.PropertyType == typeof(TimeSpan) || property.PropertyType == typeof(TimeSpan?)
+            let key = $"{section}:{property.Name}"
+            let span = Durations.Parse(configuration[key] ?? "")
+            where span is not null
+            select KeyValuePair.Create(key, (string?)$"{span:c}");
+        return new ConfigurationBuilder().AddConfiguration(configuration).AddInMemoryCollection(durations).Build();
     }
 }

@@ -13,10 +13,10 @@ internal sealed class ClusterApi(KubernetesClientConfiguration configuration, Ti
     public static readonly ResourceKind Lease = new("Lease", "coordination.k8s.io/v1", "leases", Namespaced: true);
 
     private const int PageSize = 500;
-    private const int MaxAttempts = 6;
     private static readonly TimeSpan RequestTimeout = TimeSpan.FromSeconds(60);
 
     private readonly ClusterConnection _connection = new(configuration);
+    private readonly ApiRetries _retries = new(retryDelay, time);
     private readonly RequestGate _inFlight = new(16);
 
     /// <summary>Null if it does not exist.</summary>
@@ -122,28 +122,19 @@ internal sealed class ClusterApi(KubernetesClientConfiguration configuration, Ti
     private static string Query(params (string Name, string? Value)[] parameters) =>
         "?" + string.Join('&', parameters.Where(parameter => parameter.Value is not null).Select(parameter => $"{parameter.Name}={Uri.EscapeDataString(parameter.Value!)}"));
 
-    private async Task<(List<T> Items, string Version)> ReadPagesAsync<T>(string path, Func<JsonElement, T> map, CancellationToken cancellation)
-    {
-        for (var attempt = 1; ; attempt++)
+    private async Task<(List<T> Items, string Version)> ReadPagesAsync<T>(string path, Func<JsonElement, T> map, CancellationToken cancellation) =>
+        await ApiRetries.Lists.ExecuteAsync(async _ =>
         {
-            try
+            (List<T> Items, string Version) list = ([], "");
+            await foreach (var page in PagesAsync(path, cancellation))
             {
-                (List<T> Items, string Version) list = ([], "");
-                await foreach (var page in PagesAsync(path, cancellation))
-                {
-                    // Metrics cannot be watched, and have no version.
-                    list.Version = page.GetProperty("metadata").TryGetProperty("resourceVersion", out var version) ? version.GetString()! : "";
-                    list.Items.AddRange(ItemsOf(page).Select(map));
-                }
+                // Metrics cannot be watched, and have no version.
+                list.Version = page.GetProperty("metadata").TryGetProperty("resourceVersion", out var version) ? version.GetString()! : "";
+                list.Items.AddRange(ItemsOf(page).Select(map));
+            }
 
-                return list;
-            }
-            catch (ClusterException error) when (error.Status == HttpStatusCode.Gone && attempt < MaxAttempts)
-            {
-                // The continue token has expired, and only a list that starts over shows one moment.
-            }
-        }
-    }
+            return list;
+        }, cancellation);
 
     private async IAsyncEnumerable<JsonElement> PagesAsync(string path, [EnumeratorCancellation] CancellationToken cancellation)
     {
@@ -176,33 +167,14 @@ internal sealed class ClusterApi(KubernetesClientConfiguration configuration, Ti
         await (gate?.EnterAsync(cancellation) ?? Task.CompletedTask);
         try
         {
-            for (var attempt = 1; ; attempt++)
-            {
-                try
-                {
-                    return await SendOnceAsync(method, path, body, cancellation);
-                }
-                catch (ClusterException error) when (attempt < MaxAttempts && (error.IsTransient || IsQuotaRace(method, error)))
-                {
-                    // The request keeps its place in flight, so that a throttled agent slows down as a whole.
-                    await Task.Delay(error.RetryAfter ?? retryDelay * (1 << (attempt - 1)), time, cancellation);
-
-                    // A deletion rests on what other objects were a moment ago, so its step starts over and looks again.
-                    if (method == HttpMethod.Delete)
-                    {
-                        throw;
-                    }
-                }
-            }
+            // The request keeps its place in flight while it waits, so that a throttled agent slows down as a whole.
+            return await _retries.SendAsync(method, () => SendOnceAsync(method, path, body, cancellation), cancellation);
         }
         finally
         {
             gate?.Leave();
         }
     }
-
-    // Pods that are created side by side may collide on their quota's status.
-    private static bool IsQuotaRace(HttpMethod method, ClusterException error) => method == HttpMethod.Post && error.Reason == "Conflict";
 
     private async Task<byte[]> SendOnceAsync(HttpMethod method, string path, JsonNode? body, CancellationToken cancellation)
     {

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Polly;
 using Restow.Agent.Api;
 using Restow.Contracts;
 using Restow.Hosting.Webhooks;
@@ -10,7 +11,7 @@ internal sealed class WebhookException(string message) : Exception(message);
 /// <summary>Tells the user's own system that a node is wanted, or may be ended.</summary>
 internal sealed class NodeWebhook(LiveCluster cluster)
 {
-    private const int MaxAttempts = 8;
+    private const int MaxRetries = 7;
     private static readonly TimeSpan MaxWait = TimeSpan.FromMinutes(1);
 
     /// <param name="isStillWanted">Asked before each further try. If it is not, the call ends with false.</param>
@@ -25,21 +26,27 @@ internal sealed class NodeWebhook(LiveCluster cluster)
     {
         var webhook = new SignedWebhook(cluster.Http, cluster.Settings.WebhookUrl!, cluster.Settings.WebhookSecret, cluster.Time);
         var body = JsonSerializer.Serialize(message, RestowJson.Options);
-        for (var attempt = 1; await webhook.PostAsync(id, body, cancellation) is { IsDelivered: false } answer; attempt++)
+        var isRetry = false;
+        var last = await Retries().ExecuteAsync<WebhookAnswer?>(async _ =>
         {
-            if (attempt == MaxAttempts || !answer.IsWorthRetrying)
+            if (isRetry && isStillWanted is not null && !await isStillWanted())
             {
-                throw new WebhookException(answer.Failure);
+                return null;
             }
 
-            var wait = answer.RetryAfter ?? cluster.Settings.RetryDelay * (1 << (attempt - 1));
-            await Task.Delay(wait < MaxWait ? wait : MaxWait, cluster.Time, cancellation);
-            if (isStillWanted is not null && !await isStillWanted())
-            {
-                return false;
-            }
-        }
-
-        return true;
+            isRetry = true;
+            return await webhook.PostAsync(id, body, cancellation);
+        }, cancellation);
+        return last is { IsDelivered: false } ? throw new WebhookException(last.Value.Failure) : last is not null;
     }
+
+    private ResiliencePipeline<WebhookAnswer?> Retries() => new ResiliencePipelineBuilder<WebhookAnswer?> { TimeProvider = cluster.Time }.AddRetry(new()
+    {
+        MaxRetryAttempts = MaxRetries,
+        Delay = cluster.Settings.RetryDelay,
+        MaxDelay = MaxWait,
+        BackoffType = DelayBackoffType.Exponential,
+        DelayGenerator = retry => ValueTask.FromResult(retry.Outcome.Result?.RetryAfter is var asked && asked > MaxWait ? MaxWait : asked),
+        ShouldHandle = retry => ValueTask.FromResult(retry.Outcome.Result is { IsDelivered: false, IsWorthRetrying: true }),
+    }).Build();
 }

@@ -2,8 +2,8 @@ using Restow.Contracts.Api;
 using Restow.Contracts.Facts;
 using Restow.Contracts.Messages;
 using Restow.Contracts.Plans;
+using Restow.Policies;
 using Restow.Store.Audit;
-using Restow.Store.Runs;
 
 namespace Restow.Executor.Runs;
 

@@ -3,8 +3,8 @@ using Restow.Contracts.Messages;
 using Restow.Contracts.Plans;
 using Restow.Executor.Cohorts;
 using Restow.Hosting.Bus;
+using Restow.Policies;
 using Restow.Store.Audit;
-using Restow.Store.Runs;
 
 namespace Restow.Executor.Runs;
 

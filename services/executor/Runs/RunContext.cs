@@ -1,6 +1,7 @@
 using Restow.Contracts.Api;
 using Restow.Contracts.Messages;
 using Restow.Contracts.Plans;
+using Restow.Policies;
 using Restow.Store.Audit;
 using Restow.Store.Plans;
 using Restow.Store.Runs;

@@ -4,6 +4,7 @@ using Microsoft.Extensions.Logging;
 using Restow.Contracts.Api;
 using Restow.Contracts.Messages;
 using Restow.Executor.Runs;
+using Restow.Policies;
 using Restow.Store;
 using Restow.Store.Audit;
 using Restow.Store.Plans;

@@ -5,6 +5,7 @@ using Restow.Contracts.Api;
 using Restow.Contracts.Messages;
 using Restow.Contracts.Plans;
 using Restow.Executor.Runs;
+using Restow.Policies;
 using Restow.Store;
 using Restow.Store.Plans;
 using Restow.Store.Runs;

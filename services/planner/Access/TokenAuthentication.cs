@@ -2,6 +2,7 @@ using System.Security.Claims;
 using System.Text.Encodings.Web;
 using Microsoft.AspNetCore.Authentication;
 using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Options;
 using Restow.Hosting.Access;
@@ -13,7 +14,8 @@ namespace Restow.Planner.Access;
 
 /// <summary>Knows a caller by the bearer token alone. No other header has a say.</summary>
 internal sealed class TokenAuthentication(
-    TokenRegistry tokens, OidcProvider oidc, Database database, IOptionsMonitor<AuthenticationSchemeOptions> options, ILoggerFactory logs, UrlEncoder encoder)
+    TokenRegistry tokens, OidcProvider oidc, Database database, RefusalLog refusals,
+    IOptionsMonitor<AuthenticationSchemeOptions> options, ILoggerFactory logs, UrlEncoder encoder)
     : AuthenticationHandler<AuthenticationSchemeOptions>(options, logs, encoder)
 {
     private const int MaxPathLogged = 200;
@@ -35,12 +37,17 @@ internal sealed class TokenAuthentication(
     {
         var right = Context.GetEndpoint()!.Metadata.GetMetadata<RouteAccess>()!.Right!.Value;
         var reason = $"This needs the role {string.Join(" or ", Rights.RolesWith(right).Select(role => Query.Spell(role)))}.";
-        await database.AuditAsync(new AuditEntry(Context.User.Actor(), AuditActions.Refused)
+        var refusal = new AuditEntry(Context.User.Actor(), AuditActions.Refused)
         {
             PlanId = Guid.TryParse(Request.RouteValues["id"] as string, out var plan) ? plan : null,
             Subject = $"{Request.Method} {string.Concat(Request.Path.ToString().Take(MaxPathLogged))}",
             Detail = reason,
-        });
+        };
+        if (refusals.GetsOwnEntry(refusal, kind: $"{Request.Method.ToUpperInvariant()} {((RouteEndpoint)Context.GetEndpoint()!).RoutePattern.RawText}"))
+        {
+            await database.AuditAsync(refusal);
+        }
+
         await Problems.Forbidden(reason).ExecuteAsync(Context);
     }
 }

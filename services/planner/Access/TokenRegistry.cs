@@ -5,9 +5,9 @@ using System.Text;
 using Microsoft.EntityFrameworkCore;
 using Restow.Contracts.Api;
 using Restow.Planner.Api;
+using Restow.Policies;
 using Restow.Store;
 using Restow.Store.Audit;
-using Restow.Store.Policies;
 using Restow.Store.Tokens;
 
 namespace Restow.Planner.Access;

@@ -5,8 +5,8 @@ using Microsoft.AspNetCore.Http.HttpResults;
 using Microsoft.AspNetCore.Routing;
 using Restow.Contracts.Api;
 using Restow.Planner.Api;
+using Restow.Policies;
 using Restow.Store.Audit;
-using Restow.Store.Policies;
 
 namespace Restow.Planner.Access;
 

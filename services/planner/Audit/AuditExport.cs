@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text;
 using System.Text.Json;
+using CsvHelper;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.HttpResults;
 using Restow.Contracts;
@@ -35,26 +36,40 @@ internal static class AuditExport
         ("hash", entry => entry.Hash),
     ];
 
-    public static PushStreamHttpResult Stream(IAsyncEnumerable<List<AuditEntry>> pages, ExportFormat format, CancellationToken cancellation) => TypedResults.Stream(
-        async body =>
-        {
-            ValueTask WriteAsync(string text) => body.WriteAsync(Encoding.UTF8.GetBytes(text), cancellation);
-
-            await WriteAsync(format == ExportFormat.Csv ? Rows([Columns.Select(column => column.Name)]) : "");
-            await foreach (var page in pages)
-            {
-                await WriteAsync(format == ExportFormat.Csv
-                    ? Rows(page.Select(entry => Columns.Select(column => AsText(column.Of(entry) ?? ""))))
-                    : string.Concat(page.Select(entry => JsonSerializer.Serialize(entry.ToItem(), RestowJson.Options) + "\n")));
-            }
-        },
-        $"{(format == ExportFormat.Csv ? Csv : JsonLines)}; charset=utf-8",
-        $"restow-audit.{Query.Spell(format)}");
-
-    // A spreadsheet may trim a cell before it looks for a formula.
-    private static string AsText(string field) => field is ['\t' or '\r' or '\n', ..] || field.TrimStart() is ['=' or '+' or '-' or '@' or '＝' or '＋' or '－' or '＠', ..] ? $"'{field}" : field;
-
     // Every field is quoted: a spreadsheet that splits at semicolons would otherwise find a new cell in the middle of one.
-    private static string Rows(IEnumerable<IEnumerable<string>> rows) =>
-        string.Concat(rows.Select(row => string.Join(',', row.Select(field => $"\"{field.Replace("\"", "\"\"", StringComparison.Ordinal)}\"")) + "\r\n"));
+    private static readonly CsvWriterOptions Quoted = new() { Quoting = CsvQuoting.Always };
+
+    public static PushStreamHttpResult Stream(IAsyncEnumerable<List<AuditEntry>> pages, ExportFormat format, CancellationToken cancellation) =>
+        TypedResults.Stream(
+            async body =>
+            {
+                ValueTask WriteAsync(string text) => body.WriteAsync(Encoding.UTF8.GetBytes(text), cancellation);
+
+                await WriteAsync(format == ExportFormat.Csv ? Rows([Columns.Select(column => column.Name)]) : "");
+                await foreach (var page in pages)
+                {
+                    await WriteAsync(format == ExportFormat.Csv
+                        ? Rows(page.Select(entry => Columns.Select(column => AsText(column.Of(entry) ?? ""))))
+                        : string.Concat(page.Select(entry => JsonSerializer.Serialize(entry.ToItem(), RestowJson.Options) + "\n")));
+                }
+            },
+            $"{(format == ExportFormat.Csv ? Csv : JsonLines)}; charset=utf-8",
+            $"restow-audit.{Query.Spell(format)}");
+
+    // CsvHelper's own guard looks only at the first character, and a spreadsheet may trim a cell before it looks for a formula.
+    private static string AsText(string field) =>
+        field is ['\t' or '\r' or '\n', ..] || field.TrimStart() is ['=' or '+' or '-' or '@' or '＝' or '＋' or '－' or '＠', ..] ? $"'{field}" : field;
+
+    private static string Rows(IEnumerable<IEnumerable<string>> rows)
+    {
+        using var text = new StringWriter();
+        using var csv = CsvWriter.Create(text, Quoted);
+        foreach (var row in rows)
+        {
+            csv.WriteRecord(row.ToArray());
+        }
+
+        csv.Flush();
+        return text.ToString();
+    }
 }

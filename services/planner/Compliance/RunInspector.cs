@@ -1,5 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 using Restow.Contracts.Api;
+using Restow.Policies;
 using Restow.Store;
 using Restow.Store.Audit;
 using Restow.Store.Policies;
@@ -25,7 +26,7 @@ internal sealed class RunInspector(IReadOnlyList<PolicyVersionRecord> history)
             .ToListAsync(cancellation)).ToLookup(act => (act.PlanId, act.Action), act => act.Time);
 
         IEnumerable<Irregularity> Outside(Guid id, string action, string words) => acts[(id, action)].Order()
-            .Select(time => new PolicyCalendar(PolicyCalendar.Governing(PoliciesAt(time), plans[id].Policy, plans[id].Summary!)).WhyClosedAt(time) is { } reason
+            .Select(time => new PolicyCalendar(PolicyScopes.Governing(PoliciesAt(time), plans[id].Policy, plans[id].Summary!)).WhyClosedAt(time) is { } reason
                 ? new Irregularity(IrregularityKind.OutsideWindow, $"{words} at {PolicyCalendar.Spell(time)}. {reason}")
                 : null)
             .OfType<Irregularity>()

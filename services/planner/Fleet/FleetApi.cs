@@ -23,7 +23,7 @@ internal static class FleetApi
         var states = fleet.Clusters();
         var priced = tables.Priced(new FleetFacts([.. states.Select(state => state.Facts)], time.GetUtcNow()));
         var clusters = states.Zip(priced.Clusters, Describe).ToList();
-        return new FleetResource(clusters, Math.Round(clusters.Sum(cluster => cluster.HourlyCost), 6));
+        return new FleetResource(clusters, Math.Round(clusters.Sum(cluster => cluster.HourlyCost), 6)) { Currency = priced.Currency };
     }
 
     private static async Task<Page<CostPoint>> GetHistoryAsync(string? from, string? to, CostHistory history, CancellationToken cancellation) =>

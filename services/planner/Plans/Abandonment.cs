@@ -11,14 +11,12 @@ namespace Restow.Planner.Plans;
 /// <summary>An admin's word that a cluster is lost for good. The run then fails, and cleans up the other clusters without it.</summary>
 internal static class Abandonment
 {
-    /// <summary>Null if it was done. Either way, the audit log has it.</summary>
+    /// <summary>Null if it was done, and audited.</summary>
     public static Refusal? CarryOut(Change change, PlanRecord plan, string cluster, string actor, string? comment)
     {
         if (Objection(plan, cluster) is { } objection)
         {
-            var refusal = new Refusal($"Cannot abandon {cluster}: {objection}.");
-            change.Audit(new AuditEntry(actor, AuditActions.Refused) { PlanId = plan.Id, Subject = "abandon", Detail = refusal.Reason });
-            return refusal;
+            return new Refusal($"Cannot abandon {cluster}: {objection}.");
         }
 
         plan.Abandon(cluster);

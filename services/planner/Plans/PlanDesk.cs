@@ -1,8 +1,13 @@
+using Microsoft.AspNetCore.Http;
 using Microsoft.EntityFrameworkCore;
 using Restow.Contracts.Api;
 using Restow.Contracts.Plans;
+using Restow.Planner.Access;
+using Restow.Planner.Api;
 using Restow.Planner.Policies;
+using Restow.Policies;
 using Restow.Store;
+using Restow.Store.Audit;
 using Restow.Store.Plans;
 using Restow.Store.Runs;
 
@@ -27,13 +32,13 @@ internal sealed record ActionResult(PlanResource Plan, Refusal? Refusal)
 }
 
 /// <summary>What people do with plans, from the API and the command line alike.</summary>
-internal sealed class PlanDesk(Database database, PlanSolver solver, TimeProvider time)
+internal sealed class PlanDesk(Database database, PlanSolver solver, RefusalLog refusals, TimeProvider time)
 {
     public async Task<PlanResource> RequestAsync(PlanningOptions options, string actor, CancellationToken cancellation) =>
-        (await RequestAsync(change => Task.FromResult<PlanRecord?>(Proposals.Request(change, actor, options)), cancellation))!;
+        (await RequestAsync(actor, change => Task.FromResult<PlanRecord?>(Proposals.Request(change, actor, options)), cancellation))!;
 
     /// <summary>Null if there is no such policy.</summary>
-    public Task<PlanResource?> RequestUnderAsync(string policy, string actor, CancellationToken cancellation) => RequestAsync(async change =>
+    public Task<PlanResource?> RequestUnderAsync(string policy, string actor, CancellationToken cancellation) => RequestAsync(actor, async change =>
         await change.Db.Policies.FindAsync([policy], cancellation) is { } record
             ? Proposals.Request(change, actor, await PolicyHolds.OptionsAsync(change.Db, record.Policy, change.Now, cancellation), (record.Name, record.Version))
             : null, cancellation);
@@ -92,6 +97,7 @@ internal sealed class PlanDesk(Database database, PlanSolver solver, TimeProvide
         }
 
         var refusal = await order.CarryOutAsync(change, plan, cancellation);
+        AuditRefusal(change, id, order.Actor, Query.Spell(order.Action), refusal);
         return new ActionResult(await ResourceOfAsync(change.Db, plan, PlanView.Full, cancellation), refusal);
     }, cancellation);
 
@@ -104,6 +110,7 @@ internal sealed class PlanDesk(Database database, PlanSolver solver, TimeProvide
         }
 
         var refusal = Abandonment.CarryOut(change, plan, cluster, actor, comment);
+        AuditRefusal(change, id, actor, "abandon", refusal);
         return new ActionResult(await ResourceOfAsync(change.Db, plan, PlanView.Full, cancellation), refusal);
     }, cancellation);
 
@@ -119,8 +126,24 @@ internal sealed class PlanDesk(Database database, PlanSolver solver, TimeProvide
             ? plans.Include(plan => plan.Releases).Include(plan => plan.Purchases)
             : PlanRecord.WithoutBodies(plans, keepProgress: view == PlanView.Progress)).AsSplitQuery();
 
-    private async Task<PlanResource?> RequestAsync(Func<Change, Task<PlanRecord?>> add, CancellationToken cancellation)
+    private void AuditRefusal(Change change, Guid plan, string actor, string action, Refusal? refusal)
     {
+        var entry = new AuditEntry(actor, AuditActions.Refused) { PlanId = plan, Subject = action, Detail = refusal?.Reason };
+        if (refusal is not null && refusals.GetsOwnEntry(entry, kind: action))
+        {
+            change.Audit(entry);
+        }
+    }
+
+    private async Task<PlanResource?> RequestAsync(string actor, Func<Change, Task<PlanRecord?>> add, CancellationToken cancellation)
+    {
+        if (await database.ReadAsync(db => SearchQueue.IsFullAsync(db, actor, cancellation)))
+        {
+            throw new BadHttpRequestException(
+                $"{SearchQueue.MaxWaitingPerCaller} of your plans wait for a search already. Wait for them, or abort some.",
+                StatusCodes.Status429TooManyRequests);
+        }
+
         var plan = await database.WriteAsync(add, cancellation);
         solver.Wake();
         return plan?.ToResource();

@@ -30,7 +30,7 @@ internal sealed record PlanOrder(PlanAction Action, string Actor, string? Commen
 
     public bool NeedsNobodyElse { get; init; }
 
-    /// <summary>Null if it was done. Either way, the audit log has it.</summary>
+    /// <summary>Null if it was done, and audited.</summary>
     public async Task<Refusal?> CarryOutAsync(Change change, PlanRecord plan, CancellationToken cancellation)
     {
         Proposals.ExpireIfDue(change, plan);
@@ -41,7 +41,6 @@ internal sealed record PlanOrder(PlanAction Action, string Actor, string? Commen
 
         if ((Objection(plan) ?? Apply(plan, change.Now)) is { } refusal)
         {
-            change.Audit(new AuditEntry(Actor, AuditActions.Refused) { PlanId = plan.Id, Subject = Query.Spell(Action), Detail = refusal.Reason });
             return refusal;
         }
 
@@ -49,7 +48,7 @@ internal sealed record PlanOrder(PlanAction Action, string Actor, string? Commen
         {
             PlanAction.Approve => AuditActions.PlanApproved,
             PlanAction.Reject => "plan.rejected",
-            PlanAction.Abort => "plan.abort-requested",
+            PlanAction.Abort => plan.State == PlanState.Aborted ? "plan.aborted" : "plan.abort-requested",
             PlanAction.Pause => "plan.paused",
             _ => "plan.resumed",
         };
@@ -82,6 +81,9 @@ internal sealed record PlanOrder(PlanAction Action, string Actor, string? Commen
                 return null;
             case PlanAction.Reject:
                 plan.Reject(new PlanDecision(Actor, now, Comment));
+                return null;
+            case PlanAction.Abort when plan.State == PlanState.Solving:
+                plan.End(PlanState.Aborted, $"{Actor} aborted the search.");
                 return null;
             default:
                 return plan.TryWish(Action switch { PlanAction.Abort => RunWish.Abort, PlanAction.Pause => RunWish.Pause, _ => RunWish.Run }) ? null : WrongState(plan);

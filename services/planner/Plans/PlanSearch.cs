@@ -8,42 +8,33 @@ using Restow.Store;
 
 namespace Restow.Planner.Plans;
 
-/// <summary>Runs searches on the live fleet, one at a time, since a solver uses every core.</summary>
-internal sealed class PlanSearch(Database database, FleetView fleet, FleetTables tables, TimeProvider time) : IDisposable
+/// <summary>Runs searches on the live fleet.</summary>
+internal sealed class PlanSearch(Database database, FleetView fleet, FleetTables tables, TimeProvider time)
 {
     // After this long, a cluster that no plan has seen counts as shut down.
     private static readonly TimeSpan ClusterMemory = TimeSpan.FromDays(7);
-
-    private readonly SemaphoreSlim _turn = new(1);
 
     /// <param name="policy">Holds in place whatever it does not let move.</param>
     /// <exception cref="InputException">No cluster is reporting, or the solver refuses.</exception>
     public async Task<(FleetFacts Facts, T Found)> RunAsync<T>(Policy? policy, Func<FleetFacts, T> search, CancellationToken cancellation)
     {
-        await _turn.WaitAsync(cancellation);
-        try
+        var earlier = await EarlierClustersAsync(cancellation);
+        var live = tables.Priced(tables.Combine(fleet.Clusters(), time.GetUtcNow(), earlier));
+        if (!live.Clusters.Any(cluster => !cluster.IsSilent && policy?.Scope.HasCluster(cluster.Name) != false))
         {
-            var earlier = await EarlierClustersAsync(cancellation);
-            var live = tables.Priced(tables.Combine(fleet.Clusters(), time.GetUtcNow(), earlier));
-            if (!live.Clusters.Any(cluster => !cluster.IsSilent && policy?.Scope.HasCluster(cluster.Name) != false))
-            {
-                throw new InputException($"No cluster{(policy is null ? "" : " in the policy's scope")} is reporting. Start an agent, and check that it reaches the broker.");
-            }
-
-            var facts = policy is null ? live : await database.ReadAsync(db => PolicyHolds.ApplyAsync(db, live, policy, ownPlan: null, cancellation));
-            var found = await Task.Run(() => search(facts), cancellation);
-
-            // A search that is cut short gives its best so far, which must not pass for its result.
-            cancellation.ThrowIfCancellationRequested();
-            return (facts, found);
+            var scope = policy is null ? "" : " in the policy's scope";
+            throw new InputException($"No cluster{scope} is reporting. Start an agent, and check that it reaches the broker.");
         }
-        finally
-        {
-            _turn.Release();
-        }
+
+        var facts = policy is null ? live : await database.ReadAsync(db => PolicyHolds.ApplyAsync(db, live, policy, ownPlan: null, cancellation));
+
+        // On a thread of its own: the pool's threads serve the API and the repairs of running plans.
+        var found = await Task.Factory.StartNew(() => search(facts), cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+
+        // A search that is cut short gives its best so far, which must not pass for its result.
+        cancellation.ThrowIfCancellationRequested();
+        return (facts, found);
     }
-
-    public void Dispose() => _turn.Dispose();
 
     private async Task<IEnumerable<string>> EarlierClustersAsync(CancellationToken cancellation)
     {

@@ -5,32 +5,32 @@ using Restow.Contracts.Api;
 using Restow.Hosting;
 using Restow.Hosting.Telemetry;
 using Restow.Planner.Fleet;
+using Restow.Policies;
 using Restow.Solvers;
 using Restow.Store;
 using Restow.Store.Audit;
 using Restow.Store.Plans;
-using Restow.Store.Policies;
 
 namespace Restow.Planner.Plans;
 
 /// <summary>Solves the plans that people have asked for, which wait in the database.</summary>
-internal sealed partial class PlanSolver(Database database, FleetView fleet, PlanSearch search, PlannerSettings settings, TimeProvider time, ILogger<PlanSolver> log)
+internal sealed partial class PlanSolver(
+    Database database, FleetView fleet, PlanSearch search, PlannerSettings settings, TimeProvider time, ILogger<PlanSolver> log)
     : PeriodicWorker(settings.Heartbeat / 6, time, log)
 {
     private const int MaxAttempts = 3;
-    private static readonly TimeSpan ClaimTime = TimeSpan.FromSeconds(15);
+
+    private readonly SearchQueue _queue = new(database, time);
+    private readonly SearchLanes _lanes = new();
+
+    protected override Task Background => _lanes.WhenIdle();
 
     protected override async Task WorkAsync(CancellationToken stopping)
     {
-        while (fleet.IsWhole(settings.Clusters) && await ClaimAsync(stopping) is { } claimed)
+        await _lanes.CollectAsync();
+        while (fleet.IsWhole(settings.Clusters) && await _queue.ClaimAsync(_lanes.IsFree, stopping) is { } claimed)
         {
-            var solving = SolveAsync(claimed, stopping);
-            while (await Task.WhenAny(solving, Task.Delay(ClaimTime / 3, Time, stopping)) != solving)
-            {
-                await UpdateAsync(claimed.Id, (change, plan) => Task.FromResult(plan.ClaimedUntil = change.Now + ClaimTime), stopping);
-            }
-
-            await UpdateAsync(claimed.Id, await solving, stopping);
+            _lanes.Start(SearchLanes.Of(claimed.Options), SolveWhileWantedAsync(claimed, stopping));
         }
     }
 
@@ -48,6 +48,16 @@ internal sealed partial class PlanSolver(Database database, FleetView fleet, Pla
     [LoggerMessage(LogLevel.Error, "Solving plan {Plan} failed.")]
     private static partial void LogSolverFault(ILogger log, Exception error, Guid plan);
 
+    private async Task SolveWhileWantedAsync(PlanRecord claimed, CancellationToken stopping)
+    {
+        var conclude = await SearchWatch.RunAsync(
+            cancellation => SolveAsync(claimed, cancellation), () => _queue.KeepClaimAsync(claimed.Id, stopping), Time, stopping);
+        if (conclude is not null)
+        {
+            await _queue.UpdateAsync(claimed.Id, conclude, stopping);
+        }
+    }
+
     private async Task<Func<Change, PlanRecord, Task>> SolveAsync(PlanRecord record, CancellationToken stopping)
     {
         if (record.SolveAttempts > MaxAttempts)
@@ -61,9 +71,17 @@ internal sealed partial class PlanSolver(Database database, FleetView fleet, Pla
         {
             var (facts, plan) = await search.RunAsync(policy, facts => PlanMaker.Make(facts, record.Options, stopping), stopping);
             var lifetime = policy is null ? settings.ProposalLifetime : PolicyText.Duration(policy.Limits.ProposalLifetime)!.Value;
-            return async (change, current) => await (record.Policy is not null && await PolicyOfAsync(change.Db, record, stopping) is null
-                ? Fail("Its policy changed while it was being solved. Ask again.")(change, current)
-                : Proposals.OfferAsync(change, current, facts, plan, lifetime, stopping));
+            return async (change, current) =>
+            {
+                // The search's token has been cancelled by the time that its result is stored.
+                if (record.Policy is not null && await PolicyOfAsync(change.Db, record, CancellationToken.None) is null)
+                {
+                    await Fail("Its policy changed while it was being solved. Ask again.")(change, current);
+                    return;
+                }
+
+                await Proposals.OfferAsync(change, current, facts, plan, lifetime, CancellationToken.None);
+            };
         }
         catch (InputException refusal)
         {
@@ -75,28 +93,4 @@ internal sealed partial class PlanSolver(Database database, FleetView fleet, Pla
             return Fail($"The solver failed: {error.Message}");
         }
     }
-
-    private async Task<PlanRecord?> ClaimAsync(CancellationToken stopping)
-    {
-        var now = Time.GetUtcNow();
-        IQueryable<PlanRecord> Waiting(RestowDb db) =>
-            db.Plans.Where(plan => plan.State == PlanState.Solving && (plan.ClaimedUntil == null || plan.ClaimedUntil < now)).OrderBy(plan => plan.CreatedAt);
-
-        return !await database.ReadAsync(db => Waiting(db).AnyAsync(stopping)) ? null : await database.WriteAsync(async change =>
-        {
-            var plan = await Waiting(change.Db).FirstOrDefaultAsync(stopping);
-            plan?.ClaimedUntil = change.Now + ClaimTime;
-            plan?.SolveAttempts += 1;
-            return plan;
-        }, stopping);
-    }
-
-    // A replica that lost its claim may finish second; the first result stands.
-    private Task UpdateAsync(Guid id, Func<Change, PlanRecord, Task> update, CancellationToken stopping) => database.WriteAsync(async change =>
-    {
-        if (await change.Db.Plans.SingleOrDefaultAsync(plan => plan.Id == id && plan.State == PlanState.Solving, stopping) is { } plan)
-        {
-            await update(change, plan);
-        }
-    }, stopping);
 }

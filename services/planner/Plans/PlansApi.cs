@@ -22,13 +22,13 @@ internal static class PlansApi
     public static void MapPlans(this IEndpointRouteBuilder api)
     {
         var plans = api.MapGroup("/plans").WithTags("Plans");
-        plans.MapPost("", RequestPlanAsync).Needs(Right.Request, "Ask for a plan");
+        plans.MapPost("", RequestPlanAsync).Needs(Right.Request, "Ask for a plan", StatusCodes.Status429TooManyRequests);
         plans.MapPost("/frontier", FrontierAsync).Needs(Right.Request, "Saving against moves on the live fleet", StatusCodes.Status503ServiceUnavailable);
         plans.MapGet("", ListPlansAsync).Needs(Right.Read, "List plans, newest first");
         plans.MapGet("/{id:guid}", GetPlanAsync).Needs(Right.Read, "Read a plan; view is full, progress or summary", StatusCodes.Status404NotFound);
         plans.MapAction(PlanAction.Approve, Right.Decide, "Approve a plan that someone else asked for");
         plans.MapAction(PlanAction.Reject, Right.Decide, "Reject a plan");
-        plans.MapAction(PlanAction.Abort, Right.Steer, "Abort a plan at its next safe point");
+        plans.MapAction(PlanAction.Abort, Right.Steer, "Abort a search, or a run at its next safe point");
         plans.MapAction(PlanAction.Pause, Right.Steer, "Pause a plan, so that no more moves start");
         plans.MapAction(PlanAction.Resume, Right.Steer, "Resume a paused plan");
         plans.MapPost("/{id:guid}/abandon", AbandonAsync)
@@ -40,7 +40,8 @@ internal static class PlansApi
     private static async Task<Accepted<PlanResource>> RequestPlanAsync(JsonBody<PlanningOptions> body, ClaimsPrincipal caller, PlanDesk desk, CancellationToken cancellation) =>
         Accepted(await desk.RequestAsync(Checked(body.Value), caller.Actor(), cancellation));
 
-    private static async Task<Results<Ok<Page<FrontierItem>>, ProblemHttpResult>> FrontierAsync(JsonBody<PlanningOptions> body, PlanSearch search, CancellationToken cancellation)
+    private static async Task<Results<Ok<Page<FrontierItem>>, ProblemHttpResult>> FrontierAsync(
+        JsonBody<PlanningOptions> body, ClaimsPrincipal caller, PlanSearch search, FrontierTurns turns, CancellationToken cancellation)
     {
         var options = Checked(body.Value);
         if (options.TimeLimitSeconds > MaxFrontierSeconds)
@@ -52,7 +53,10 @@ internal static class PlansApi
         limit.CancelAfter(FrontierPatience);
         try
         {
-            var (_, points) = await search.RunAsync(policy: null, facts => PlanMaker.Frontier(facts, options, limit.Token), limit.Token);
+            var (_, points) = await turns.RunAsync(
+                caller.Actor(),
+                () => search.RunAsync(policy: null, facts => PlanMaker.Frontier(facts, options, limit.Token), limit.Token),
+                limit.Token);
             return TypedResults.Ok(new Page<FrontierItem>([.. points.Select(point => new FrontierItem(point.DisruptionCost, PlanSummary.Of(point.Plan)))], Next: null));
         }
         catch (OperationCanceledException) when (!cancellation.IsCancellationRequested)

@@ -2,10 +2,10 @@ using Microsoft.EntityFrameworkCore;
 using Restow.Contracts.Api;
 using Restow.Contracts.Facts;
 using Restow.Contracts.Plans;
+using Restow.Policies;
 using Restow.Store;
 using Restow.Store.Audit;
 using Restow.Store.Plans;
-using Restow.Store.Runs;
 
 namespace Restow.Planner.Plans;
 

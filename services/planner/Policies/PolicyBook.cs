@@ -4,6 +4,7 @@ using Restow.Contracts;
 using Restow.Contracts.Api;
 using Restow.Planner.Plans;
 using Restow.Planner.Triggers;
+using Restow.Policies;
 using Restow.Store;
 using Restow.Store.Audit;
 using Restow.Store.Plans;
@@ -28,15 +29,7 @@ internal static class PolicyBook
         record.Version = await AddVersionAsync(change, policy.Name, policy, actor, action, cancellation);
         (record.Policy, record.UpdatedBy, record.UpdatedAt, record.SearchedAt) = (policy, actor, change.Now, null);
 
-        // Nobody has looked at these, and the limits that let them through may be gone.
-        foreach (var plan in await change.Db.Plans.Where(plan => plan.Policy == policy.Name && plan.State == PlanState.Approved).ToListAsync(cancellation))
-        {
-            if (plan.Decision!.Actor == AuditEntry.PolicyActor + policy.Name && plan.Wish != RunWish.Abort)
-            {
-                await new PlanOrder(PlanAction.Abort, AuditEntry.SystemActor, "The policy that approved it has changed.").CarryOutAsync(change, plan, cancellation);
-            }
-        }
-
+        await AbortUnseenAsync(change, policy, cancellation);
         return record;
     }
 
@@ -56,6 +49,23 @@ internal static class PolicyBook
         };
 
     private static string TextOf(Policy policy) => JsonSerializer.Serialize(policy, RestowJson.Options);
+
+    /// <summary>Nobody has looked at a plan that was approved automatically, and the terms that let it through may be gone.</summary>
+    private static async Task AbortUnseenAsync(Change change, Policy changed, CancellationToken cancellation)
+    {
+        var waiting = await change.Db.Plans.Where(plan => plan.State == PlanState.Approved && plan.Wish != RunWish.Abort).ToListAsync(cancellation);
+        foreach (var plan in waiting.Where(plan => plan.Decision!.Actor == AuditEntry.PolicyActor + plan.Policy))
+        {
+            var reason = plan.Policy == changed.Name ? "The policy that approved it has changed."
+                : PolicyScopes.ForbidsAutomaticApproval(changed, plan.Policy!, plan.Summary!)
+                    ? $"Policy {changed.Name} now asks for {changed.Approval.Approvers} approvers."
+                : null;
+            if (reason is not null)
+            {
+                await new PlanOrder(PlanAction.Abort, AuditEntry.SystemActor, reason).CarryOutAsync(change, plan, cancellation);
+            }
+        }
+    }
 
     private static async Task<int> AddVersionAsync(Change change, string name, Policy? policy, string actor, string action, CancellationToken cancellation)
     {

@@ -1,9 +1,9 @@
 using Restow.Contracts.Api;
 using Restow.Contracts.Facts;
 using Restow.Contracts.Plans;
+using Restow.Policies;
 using Restow.Rules.Mobility;
 using Restow.Store;
-using Restow.Store.Policies;
 
 namespace Restow.Planner.Policies;
 

@@ -2,7 +2,7 @@ using System.Text.RegularExpressions;
 using Restow.Contracts.Api;
 using Restow.Planner.Api;
 using Restow.Planner.Triggers;
-using Restow.Store.Policies;
+using Restow.Policies;
 
 namespace Restow.Planner.Policies;
 

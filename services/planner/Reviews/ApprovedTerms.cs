@@ -2,11 +2,11 @@ using Microsoft.EntityFrameworkCore;
 using Restow.Contracts.Api;
 using Restow.Contracts.Facts;
 using Restow.Planner.Policies;
+using Restow.Policies;
 using Restow.Rules.Runs;
 using Restow.Store;
 using Restow.Store.Audit;
 using Restow.Store.Plans;
-using Restow.Store.Policies;
 
 namespace Restow.Planner.Reviews;
 
@@ -51,9 +51,9 @@ internal static class ApprovedTerms
     private static Func<string, bool> ScopeOf(PlanRecord plan, List<Policy> policies, AutomaticApproval? automatic)
     {
         var summary = plan.Summary!;
-        var consulted = PolicyCalendar.Governing(policies, plan.Policy, summary);
+        var consulted = PolicyScopes.Governing(policies, plan.Policy, summary);
         return space => (automatic is not { Namespaces.Count: > 0 } || automatic.Namespaces.Contains(space))
-            && PolicyCalendar.Governing(policies, plan.Policy, summary with { Namespaces = [space] }).TrueForAll(consulted.Contains);
+            && PolicyScopes.Governing(policies, plan.Policy, summary with { Namespaces = [space] }).TrueForAll(consulted.Contains);
     }
 
     /// <summary>For the whole run, so with the moves that it has made itself.</summary>

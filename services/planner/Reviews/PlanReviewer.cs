@@ -3,6 +3,7 @@ using Microsoft.EntityFrameworkCore;
 using Restow.Contracts.Api;
 using Restow.Contracts.Messages;
 using Restow.Hosting.Bus;
+using Restow.Policies;
 using Restow.Rules.Runs;
 using Restow.Store;
 using Restow.Store.Plans;

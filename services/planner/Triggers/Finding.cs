@@ -1,8 +1,10 @@
+using Microsoft.EntityFrameworkCore;
 using Restow.Contracts.Api;
 using Restow.Contracts.Facts;
 using Restow.Contracts.Plans;
 using Restow.Planner.Api;
 using Restow.Planner.Plans;
+using Restow.Policies;
 using Restow.Store;
 using Restow.Store.Audit;
 using Restow.Store.Policies;
@@ -33,8 +35,10 @@ internal sealed class Finding(PolicyRecord record, string trigger, FleetFacts fa
     public Task<Precedent?> FindPrecedentAsync(RestowDb db, CancellationToken cancellation) => Precedent.FindAsync(
         db, record, facts, earlier => plan.Release.Count == 0 || NeedsAPerson(earlier) == NeedsAPerson(_summary), cancellation);
 
-    public bool NeedsNobody(Precedent? precedent, DateTimeOffset now) =>
-        _policy.Approval.Automatic is { } limits && WhyNotAutomatic(limits, _summary) is null && Objection(precedent, now) is null;
+    public async Task<bool> NeedsNobodyAsync(RestowDb db, Precedent? precedent, DateTimeOffset now, CancellationToken cancellation) =>
+        _policy.Approval.Automatic is { } limits
+        && Objection(precedent, now) is null
+        && await WhyNotAutomaticAsync(db, limits, cancellation) is null;
 
     public async Task<(string Outcome, Guid? Plan)> ConcludeAsync(Change change, Precedent? precedent, CancellationToken cancellation)
     {
@@ -51,17 +55,17 @@ internal sealed class Finding(PolicyRecord record, string trigger, FleetFacts fa
         var actor = AuditEntry.PolicyActor + _policy.Name;
         var proposal = Proposals.Request(change, actor, options, (record.Name, record.Version), trigger);
         var lifetime = PolicyText.Duration(_policy.Limits.ProposalLifetime)!.Value;
-        await Proposals.OfferAsync(change, proposal, facts, WithinAutomaticLimit(), lifetime, cancellation);
-        if (_policy.Approval.Automatic is not { } limits)
+        var limits = _policy.Approval.Automatic;
+        var excess = limits is null ? null : await WhyNotAutomaticAsync(change.Db, limits, cancellation);
+        if (limits is null || excess is not null)
         {
-            return ("Proposed a plan.", proposal.Id);
+            await Proposals.OfferAsync(change, proposal, facts, plan, lifetime, cancellation);
+            return (excess is null ? "Proposed a plan." : $"Proposed a plan, which needs a person: {excess}.", proposal.Id);
         }
 
-        if (WhyNotAutomatic(limits, _summary) is { } excess)
-        {
-            return ($"Proposed a plan, which needs a person: {excess}.", proposal.Id);
-        }
-
+        // Where nobody is asked, repairs too must keep to the number of moves that the policy approves.
+        var limited = plan.MoveLimit > limits.MaxMoves ? plan with { MoveLimit = limits.MaxMoves } : plan;
+        await Proposals.OfferAsync(change, proposal, facts, limited, lifetime, cancellation);
         var approval = new PlanOrder(PlanAction.Approve, actor, $"Inside the automatic limits of version {record.Version}.") { MayApproveOwn = true, NeedsNobodyElse = true };
         await approval.CarryOutAsync(change, proposal, cancellation);
         return ("Proposed a plan and approved it.", proposal.Id);
@@ -70,11 +74,13 @@ internal sealed class Finding(PolicyRecord record, string trigger, FleetFacts fa
     private bool NeedsAPerson(PlanSummary summary) => _policy.Approval.Automatic is { } limits
         && ((summary.Restarts > 0 && !limits.AllowRestarts) || (summary.Purchases > 0 && !limits.AllowPurchases));
 
-    /// <summary>Where nobody is asked, repairs too must keep to the number of moves that the policy approves.</summary>
-    private Plan WithinAutomaticLimit() =>
-        _policy.Approval.Automatic is { } limits && WhyNotAutomatic(limits, _summary) is null && plan.MoveLimit > limits.MaxMoves
-            ? plan with { MoveLimit = limits.MaxMoves }
-            : plan;
+    private async Task<string?> WhyNotAutomaticAsync(RestowDb db, AutomaticApproval limits, CancellationToken cancellation)
+    {
+        var policies = await db.Policies.OrderBy(other => other.Name).Select(other => other.Policy).ToListAsync(cancellation);
+        return policies.Find(other => PolicyScopes.ForbidsAutomaticApproval(other, record.Name, _summary)) is { } stricter
+            ? $"policy {stricter.Name} covers it too, and asks for {stricter.Approval.Approvers} approvers"
+            : WhyNotAutomatic(limits, _summary);
+    }
 
     private string? Objection(Precedent? precedent, DateTimeOffset now) =>
         plan.Release.Count == 0 ? "Nothing is worth doing."

@@ -3,7 +3,7 @@ using Restow.Contracts.Api;
 using Restow.Contracts.Facts;
 using Restow.Contracts.Plans;
 using Restow.Planner.Fleet;
-using Restow.Store.Policies;
+using Restow.Policies;
 
 namespace Restow.Planner.Triggers;
 

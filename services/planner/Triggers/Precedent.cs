@@ -2,6 +2,7 @@ using Microsoft.EntityFrameworkCore;
 using Restow.Contracts.Api;
 using Restow.Contracts.Facts;
 using Restow.Contracts.Plans;
+using Restow.Policies;
 using Restow.Rules;
 using Restow.Store;
 using Restow.Store.Plans;

@@ -1,4 +1,5 @@
 using Cronos;
+using Restow.Policies;
 using Restow.Store.Policies;
 
 namespace Restow.Planner.Triggers;

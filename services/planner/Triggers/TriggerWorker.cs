@@ -7,6 +7,7 @@ using Restow.Hosting;
 using Restow.Planner.Fleet;
 using Restow.Planner.Plans;
 using Restow.Planner.Policies;
+using Restow.Policies;
 using Restow.Solvers;
 using Restow.Store;
 using Restow.Store.Policies;
@@ -18,15 +19,20 @@ internal sealed partial class TriggerWorker(
     Database database, FleetView fleet, FleetTables tables, PlanSearch search, PlannerSettings settings, TimeProvider time, ILogger<TriggerWorker> log)
     : PeriodicWorker(settings.CheckInterval, time, log)
 {
+    private readonly SearchLanes _lanes = new();
     private Dictionary<(string Name, int Version), FleetWatch> _watches = [];
+
+    protected override Task Background => _lanes.WhenIdle();
 
     protected override async Task WorkAsync(CancellationToken stopping)
     {
+        await _lanes.CollectAsync();
         var records = await database.ReadAsync(db => db.Policies.OrderBy(record => record.Name).ToListAsync(stopping));
         _watches = records.ToDictionary(record => (record.Name, record.Version), record => _watches.GetValueOrDefault((record.Name, record.Version)) ?? new FleetWatch(record.Policy.Triggers));
-        foreach (var record in records.Where(record => !record.Policy.Suspended && fleet.IsWhole(settings.Clusters)))
+        var active = records.Where(record => !record.Policy.Suspended && fleet.IsWhole(settings.Clusters));
+        foreach (var lane in active.GroupBy(record => SearchLanes.Of(record.Policy.Planning)).Where(lane => _lanes.IsFree(lane.Key)))
         {
-            await CheckAsync(record, _watches[(record.Name, record.Version)], stopping);
+            _lanes.Start(lane.Key, CheckEachAsync([.. lane.Select(record => (record, _watches[(record.Name, record.Version)]))], stopping));
         }
     }
 
@@ -45,6 +51,17 @@ internal sealed partial class TriggerWorker(
 
     [LoggerMessage(LogLevel.Error, "The search for policy {Policy} failed.")]
     private static partial void LogSolverFault(ILogger log, Exception error, string policy);
+
+    private async Task CheckEachAsync(List<(PolicyRecord Record, FleetWatch Watch)> policies, CancellationToken stopping)
+    {
+        foreach (var (record, watch) in policies)
+        {
+            await CheckAsync(record, watch, stopping);
+        }
+    }
+
+    private Task<bool> IsCurrentAsync(PolicyRecord seen, CancellationToken stopping) =>
+        database.ReadAsync(db => db.Policies.AnyAsync(record => record.Name == seen.Name && record.Version == seen.Version, stopping));
 
     private async Task CheckAsync(PolicyRecord record, FleetWatch watch, CancellationToken stopping)
     {
@@ -68,13 +85,19 @@ internal sealed partial class TriggerWorker(
         if (trigger is not null && !await database.ReadAsync(db => IsBusyAsync(db, policy, stopping)) && await ClaimAsync(record, stopping))
         {
             watch.Searched(nodes);
-            var conclude = await SearchAsync(record, trigger, stopping);
+            var conclude = await SearchWatch.RunAsync(
+                cancellation => SearchAsync(record, trigger, cancellation), () => IsCurrentAsync(record, stopping), Time, stopping);
+            if (conclude is null)
+            {
+                return;
+            }
+
             await database.WriteAsync(async change =>
             {
                 // The policy may have changed during the search.
                 if (await change.Db.Policies.FindAsync([record.Name], stopping) is { } current && current.Version == record.Version)
                 {
-                    var (outcome, plan) = await conclude(change);
+                    var (outcome, plan) = await conclude(change, stopping);
                     current.LastCheck = new PolicyCheck(change.Now, trigger, outcome, plan);
                 }
             }, stopping);
@@ -94,7 +117,8 @@ internal sealed partial class TriggerWorker(
         return isFree;
     }, stopping);
 
-    private async Task<Func<Change, Task<(string Outcome, Guid? Plan)>>> SearchAsync(PolicyRecord record, string trigger, CancellationToken stopping)
+    private async Task<Func<Change, CancellationToken, Task<(string Outcome, Guid? Plan)>>> SearchAsync(
+        PolicyRecord record, string trigger, CancellationToken stopping)
     {
         try
         {
@@ -104,12 +128,12 @@ internal sealed partial class TriggerWorker(
             // What can be saved with no restart or purchase does not wait for a person. A later search proposes the rest.
             if (finding.WithoutWhatNeedsAPerson is { } narrower
                 && await FindAsync(narrower) is var gentle
-                && gentle.Finding.NeedsNobody(gentle.Precedent, Time.GetUtcNow()))
+                && await database.ReadAsync(db => gentle.Finding.NeedsNobodyAsync(db, gentle.Precedent, Time.GetUtcNow(), stopping)))
             {
                 (finding, precedent) = gentle;
             }
 
-            return change => finding.ConcludeAsync(change, precedent, stopping);
+            return (change, cancellation) => finding.ConcludeAsync(change, precedent, cancellation);
         }
         catch (Exception error) when (!stopping.IsCancellationRequested)
         {
@@ -118,7 +142,7 @@ internal sealed partial class TriggerWorker(
                 LogSolverFault(Log, error, record.Name);
             }
 
-            return _ => Task.FromResult<(string, Guid?)>(($"The search failed: {error.Message}", null));
+            return (_, _) => Task.FromResult<(string, Guid?)>(($"The search failed: {error.Message}", null));
         }
 
         async Task<(Finding Finding, Precedent? Precedent)> FindAsync(PlanningOptions options)

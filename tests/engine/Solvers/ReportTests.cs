@@ -83,7 +83,7 @@ public sealed class ReportTests
     {
         _scene.Main.Node("dearer", 9).App("cart", 4, "dearer");
 
-        Assert.Equal(new KeptReason("Target", "it takes shop/cart-0 in this plan; no flag or annotation will free it"), Reason());
+        Assert.Equal(new KeptReason("Target", "it takes shop/cart-0 in this plan"), Reason());
     }
 
     [Fact]

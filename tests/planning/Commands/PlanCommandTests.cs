@@ -90,13 +90,6 @@ public sealed class PlanCommandTests : IDisposable
         Assert.Contains(expected, error);
     }
 
-    [Theory]
-    [InlineData("500ms", 0.5)]
-    [InlineData("1m30s", 90)]
-    [InlineData("1.5h", 5400)]
-    [InlineData("7", 7)]
-    public void Durations_are_written_as_for_kubectl(string text, double seconds) => Assert.Equal(seconds, Durations.Parse(text)?.TotalSeconds);
-
     [Fact]
     public async Task The_table_is_the_default() => Assert.StartsWith("Release 1 node with 1 move in 1 slot, and save 3,650.00 a month", await RunAsync(_fleet));
 

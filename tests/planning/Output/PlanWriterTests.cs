@@ -34,35 +34,51 @@ public sealed class PlanWriterTests
         Assert.All(
             ["Before 10.0000 7,300.00", "After 6.0000 4,380.00", "n7 4.0000 2,920.00 1 price file", "shop/cart-1 n7 n1", "- db-0 belongs to a StatefulSet", "- Some prices are estimated."],
             expected => Assert.Contains(expected, lines));
-        Assert.Contains(lines, line => line.StartsWith("Gap to the lower bound: 25.0%", StringComparison.Ordinal));
+        Assert.Contains("No plan can save more than another 1,095.00 a month.", lines);
     }
 
     [Fact]
-    public void The_table_ends_with_the_blockers_that_hold_the_most_money() => Assert.Equal(
-        ["2,920.00 730.00 2 for example, db-0 belongs to a StatefulSet", "2,190.00 0.00 1 train belongs to a Job", "1,460.00 1,460.00 1 train belongs to a Job"],
-        Lines(Sample)[^4..^1]);
+    public void Blockers_come_before_the_details_by_workload_and_by_the_money_that_they_hold() => Assert.Equal(
+        [
+            "data/db 2 2,920.00 730.00 for example, db-0 belongs to a StatefulSet",
+            "ml/other 1 2,190.00 0.00 train belongs to a Job",
+            "ml/train 1 1,460.00 1,460.00 train belongs to a Job",
+        ],
+        Lines(Sample).TakeWhile(line => !line.StartsWith("Cost,", StringComparison.Ordinal)).Where(line => line != "").TakeLast(3));
 
     [Fact]
-    public void A_large_plan_is_cut_short_unless_every_row_is_asked_for()
+    public void A_large_plan_takes_one_screen_and_all_has_the_rest()
     {
-        var large = Sample with { Kept = [.. Enumerable.Range(0, 3000).Select(index => Kept($"node-{index}", index, Database))] };
+        var large = Sample with
+        {
+            Kept = [.. Enumerable.Range(1, 3000).Select(index => Kept($"node-{index}", index, Database with { Workload = $"data/db{index}" }))],
+            Warnings = [.. Enumerable.Range(0, 50).Select(index => new PlanWarning("Flood", $"Flood {index}.")), new("Rare", "A rare one.")],
+        };
+        var (screen, all) = (Lines(large), Written(large, OutputFormat.Table, PlanDetail.All));
 
-        Assert.InRange(Lines(large).Length, 50, 100);
-        Assert.Contains("2,975 nodes not shown; -o json lists all", Lines(large));
-        Assert.Contains("node-2999,", Written(large, OutputFormat.Table));
-        Assert.DoesNotContain("node-0,", Written(large, OutputFormat.Table));
-        Assert.Contains("node-0,", Written(large, OutputFormat.Table, everyRow: true));
+        Assert.InRange(screen.Length, 10, 24);
+        Assert.Contains("- A rare one.", screen);
+        Assert.Contains(screen, line => line.StartsWith("data/db3000 ", StringComparison.Ordinal));
+        Assert.Equal("--all lists the 1 move, and why each of 3,000 nodes stays.", screen[^1]);
+        Assert.All(["node-1,", "data/db1 ", "Flood 49.", "shop/cart-1"], text => Assert.Contains(text, all));
     }
 
     [Fact]
-    public void Nodes_that_only_take_pods_do_not_crowd_out_those_that_are_blocked()
+    public void Whoever_approves_a_large_plan_sees_every_move_and_then_the_overview()
     {
-        var targets = Enumerable.Range(0, 100).Select(index => Kept($"target-{index}", 9, new KeptReason("Target", "it takes pods")));
-        var lines = Lines(Sample with { Kept = [.. targets, Kept("held", 1, Database)] });
+        var large = Sample with { Kept = [.. Enumerable.Range(1, 100).Select(index => Kept($"node-{index}", index, Database))] };
 
-        Assert.Contains("held, 730.00 a month (price file)", lines);
-        Assert.Contains("Target 100 657,000.00", lines);
-        Assert.DoesNotContain(lines, line => line.Contains("it takes pods", StringComparison.Ordinal));
+        Assert.Matches("(?s)shop/cart-1.*node-1,.*Release 1 node", Written(large, OutputFormat.Table, PlanDetail.ForApproval));
+    }
+
+    [Fact]
+    public void A_proven_plan_speaks_of_no_gap_and_money_has_its_currency()
+    {
+        var lines = Lines(Sample with { Solver = Sample.Solver with { Optimal = true }, Cost = Sample.Cost with { Currency = "EUR" } });
+
+        Assert.EndsWith("save 2,920.00 EUR a month (40.0%)", lines[0]);
+        Assert.StartsWith("Proven optimal: ", lines[2]);
+        Assert.DoesNotContain(lines, line => line.Contains("another", StringComparison.Ordinal));
     }
 
     [Theory]
@@ -92,7 +108,7 @@ public sealed class PlanWriterTests
         var written = Written(Sample with { Release = [new("eu", name, 0.00001, PriceSource.List)] }, OutputFormat.Yaml);
         var read = new DeserializerBuilder().Build().Deserialize<Dictionary<string, object>>(written);
 
-        Assert.Equal(["apiVersion", "fleet", "cost", "solver", "slots", "release", "kept", "warnings", "offers"], read.Keys);
+        Assert.Equal(["apiVersion", "fleet", "cost", "solver", "slots", "release", "buy", "kept", "warnings", "offers"], read.Keys);
         Assert.Contains($"node: \"{name}\"", written);
         Assert.Contains("hourlyPrice: 1.0E-05", written);
     }
@@ -109,10 +125,10 @@ public sealed class PlanWriterTests
 
     private static KeptNode Kept(string node, double price, params KeptReason[] reasons) => new("eu", node, price, PriceSource.File, reasons);
 
-    private static string Written(Plan plan, OutputFormat format, bool everyRow = false)
+    private static string Written(Plan plan, OutputFormat format, PlanDetail detail = PlanDetail.Overview)
     {
         using var output = new StringWriter();
-        PlanWriter.Write(plan, new(), format, output, everyRow);
+        PlanWriter.Write(plan, new(), format, output, detail);
         return output.ToString();
     }
 

@@ -83,6 +83,7 @@ public sealed class MobilityTests : Scene
     [InlineData("karpenter.sh/do-not-disrupt", "true", Blocks)]
     [InlineData("karpenter.sh/do-not-disrupt", "24h1m", Blocks)]
     [InlineData("karpenter.sh/do-not-disrupt", "23h59m", Allows)]
+    [InlineData("karpenter.sh/do-not-disrupt", "0.5d", Blocks)]
     [InlineData("cluster-autoscaler.kubernetes.io/safe-to-evict", "false", Blocks)]
     [InlineData("cluster-autoscaler.kubernetes.io/safe-to-evict", "on-completion", Blocks)]
     [InlineData("cluster-autoscaler.kubernetes.io/safe-to-evict", "true", Allows)]

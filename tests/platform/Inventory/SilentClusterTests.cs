@@ -88,7 +88,7 @@ public sealed class SilentClusterTests
         var settings = Settings with { Clusters = named ? ["eu"] : [] };
         var view = new FleetView(settings, TimeProvider.System);
         view.Take(new InventoryChunk("eu", Guid.NewGuid(), 0, 1, []));
-        using var search = new PlanSearch(platform.Database, view, new FleetTables(settings), TimeProvider.System);
+        var search = new PlanSearch(platform.Database, view, new FleetTables(settings), TimeProvider.System);
 
         var (facts, _) = await search.RunAsync(policy: null, _ => 0, TestPlatform.Cancellation);
 

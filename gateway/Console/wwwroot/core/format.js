@@ -9,6 +9,7 @@ const UNITS = [['day', 86_400], ['hour', 3600], ['minute', 60]];
 export const perMonth = hourly => hourly * HOURS_IN_MONTH;
 export const money = amount => MONEY.format(amount);
 export const monthly = hourly => money(perMonth(hourly));
+export const monthlyIn = (hourly, currency) => currency ? `${monthly(hourly)} ${currency}` : monthly(hourly);
 export const hourly = cost => cost.toFixed(4);
 export const whole = number => WHOLE.format(number);
 export const percent = share => `${whole(100 * share)}%`;

@@ -1,6 +1,6 @@
 import { api, query } from '../core/api.js';
 import { fitted, h, live } from '../core/dom.js';
-import { count, fromNow, monthly, percent, share, shortId, sum, whole } from '../core/format.js';
+import { count, fromNow, monthly, monthlyIn, percent, share, shortId, sum, whole } from '../core/format.js';
 import { poll } from '../core/poll.js';
 import { session } from '../core/session.js';
 import { timeChart } from '../parts/charts.js';
@@ -88,7 +88,13 @@ export default async function fleetPage(signal) {
     nothing.hidden = !content.hidden;
     mapCard.hidden = nodes.length === 0;
     notices.show({ clusters: rows, plans: open.items });
-    stats.show({ clusters: rows, cost: fleet.hourlyCost, possible: Math.max(0, ...open.items.map(plan => plan.summary.saving)), realised: history.items.at(-1)?.realisedSaving ?? 0 });
+    stats.show({
+      clusters: rows,
+      cost: fleet.hourlyCost,
+      currency: fleet.currency,
+      possible: Math.max(0, ...open.items.map(plan => plan.summary.saving)),
+      realised: history.items.at(-1)?.realisedSaving ?? 0,
+    });
     charts.forEach(chart => chart.show({ points: history.items, until: now }));
     clusters.show(rows);
     showNodes();
@@ -97,12 +103,13 @@ export default async function fleetPage(signal) {
   return [pageHead('Fleet', null, session.can('request') && link('/plans/new', 'Ask for a plan')), notices, nothing, content];
 }
 
-function drawStats({ clusters, cost, possible, realised }) {
+function drawStats({ clusters, cost, currency, possible, realised }) {
   const idle = sum(clusters, cluster => cluster.idle);
+  const beyondIdle = possible > idle ? '. That is more than the idle cost, since pods also move to cheaper nodes' : '';
   return [
-    stat('Cost a month', monthly(cost), `${count(sum(clusters, cluster => cluster.nodes), 'node')} in ${count(clusters.length, 'cluster')}`),
+    stat('Cost a month', monthlyIn(cost, currency), `${count(sum(clusters, cluster => cluster.nodes), 'node')} in ${count(clusters.length, 'cluster')}`),
     stat('Idle a month', monthly(idle), `${percent(cost > 0 ? idle / cost : 0)} of the cost is not requested`),
-    stat('Possible saving a month', possible > 0 ? monthly(possible) : '–', possible > 0 ? `${share(possible, cost)}, by the best open plan` : 'Unknown until a plan is proposed'),
+    stat('Possible saving a month', possible > 0 ? monthly(possible) : '–', possible > 0 ? `${share(possible, cost)}, by the best open plan${beyondIdle}` : 'Unknown until a plan is proposed'),
     stat('Realised saving a month', monthly(realised), 'From released nodes that have left', realised > 0 ? '.gain' : ''),
   ];
 }

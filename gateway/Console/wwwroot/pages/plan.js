@@ -106,7 +106,12 @@ function decisions(plan, act) {
 }
 
 function steering(plan, act) {
-  if (!isActive(plan) || plan.aborting || !session.can('steer')) return null;
+  if (!session.can('steer')) return null;
+  if (plan.state === 'solving') {
+    const question = { title: 'Abort this search?', text: 'It stops with no plan. Nothing in any cluster changes.', verb: 'Abort the search', danger: true };
+    return button('Abort', () => confirm(question, comment => act('abort', { comment })), '.danger');
+  }
+  if (!isActive(plan) || plan.aborting) return null;
   const ask = (label, action, text, danger) => button(label, () => confirm({ title: `${label} this run?`, text, verb: `${label} the run`, danger }, comment => act(action, { comment })), danger ? '.danger' : '');
   return [
     plan.paused

@@ -1,5 +1,5 @@
 import { h } from '../core/dom.js';
-import { capital, count, hourly, monthly, share, shortId, some } from '../core/format.js';
+import { capital, count, hourly, monthly, monthlyIn, share, shortId, some } from '../core/format.js';
 import { badge } from './widgets.js';
 
 const STATES = {
@@ -44,7 +44,7 @@ const purchaseWords = ({ purchases, buys, costBefore, peakCost }) => !purchases 
   : ` It buys ${count(purchases, 'node')}: ${some(buys)}. On the way the hourly cost can rise from ${hourly(costBefore)} to ${hourly(peakCost)}.`;
 
 export const gist = summary =>
-  `It saves ${monthly(summary.saving)} a month by releasing ${count(summary.released, 'node')} with ${count(summary.moves, 'move')}, in ${some(summary.clusters.map(cluster => cluster.name))}.`
+  `It saves ${monthlyIn(summary.saving, summary.currency)} a month by releasing ${count(summary.released, 'node')} with ${count(summary.moves, 'move')}, in ${some(summary.clusters.map(cluster => cluster.name))}.`
   + `${jobWords(summary)}${purchaseWords(summary)}${restartWords(summary)}`;
 
 /** What an approval allows beyond the listed moves. */

@@ -1,5 +1,4 @@
-using System.Globalization;
-using System.Text.RegularExpressions;
+using Restow.Contracts;
 using Restow.Contracts.Facts;
 using Restow.Rules.Fleets;
 using Restow.Rules.Owners;
@@ -7,7 +6,7 @@ using Restow.Rules.Owners;
 namespace Restow.Rules.Mobility;
 
 /// <summary>Restow's own opt-out and those of other tools. A value that cannot be read counts as opting out.</summary>
-internal static partial class OptOuts
+internal static class OptOuts
 {
     public const string DoNotDisrupt = "karpenter.sh/do-not-disrupt";
     public const string ScaleDownDisabled = "cluster-autoscaler.kubernetes.io/scale-down-disabled";
@@ -66,24 +65,7 @@ internal static partial class OptOuts
         marks.TryGetValue(key, out var value) && value != "false" ? $"{key}={value}" : null;
 
     private static string? Disruption(Fact fact, DateTimeOffset? started, DateTimeOffset now) =>
-        Flag(fact.Annotations, DoNotDisrupt) is { } mark && !((now - started)?.TotalSeconds >= Seconds(fact.Annotations[DoNotDisrupt]))
+        Flag(fact.Annotations, DoNotDisrupt) is { } mark && !(now - started >= Durations.ParseAsGo(fact.Annotations[DoNotDisrupt]))
             ? mark
             : Flag(fact.Annotations, DoNotEvict);
-
-    /// <summary>Reads one of Go's durations, such as <c>1h30m</c>.</summary>
-    private static double? Seconds(string text) =>
-        GoDuration().Match(text) is { Success: true } match
-            ? match.Groups["number"].Captures.Zip(match.Groups["unit"].Captures).Sum(part => double.Parse(part.First.Value, CultureInfo.InvariantCulture) * part.Second.Value switch
-            {
-                "h" => 3600,
-                "m" => 60,
-                "s" => 1,
-                "ms" => 1e-3,
-                "ns" => 1e-9,
-                _ => 1e-6,
-            })
-            : null;
-
-    [GeneratedRegex(@"^\+?(?:(?<number>[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?<unit>ns|us|µs|ms|s|m|h))+\z")]
-    private static partial Regex GoDuration();
 }

@@ -94,8 +94,7 @@ internal sealed class LocalSearch
             // A swap for a cheaper node is easy to find, and would stand in the way of releasing that node for nothing.
             var mayBuy = _problem.ForSale.Length > 0 && (IsDrained || _effort >= Math.Min(EffortForPurchases, _fullEffort));
             Array.ForEach(_searchers, searcher => searcher.MayBuy = mayBuy);
-            var found = new Solution[_searchers.Length];
-            Parallel.For(0, _searchers.Length, index => found[index] = _searchers[index].Improve(before, work, Math.Min(_effort, work), budget));
+            var found = OnEachSearcher(searcher => searcher.Improve(before, work, Math.Min(_effort, work), budget));
             Offer(found.Aggregate((best, next) => best.OrBetter(next)));
             _idleRounds = _effort == _fullEffort && !_current.IsBetterThan(before) ? _idleRounds + 1 : 0;
             _fruitlessWork = _current.Objective < before.Objective * (1 - GoodGain) ? 0 : _fruitlessWork + work;
@@ -119,5 +118,13 @@ internal sealed class LocalSearch
             Offer(_heuristic.GetAwaiter().GetResult());
             _heuristic = null;
         }
+    }
+
+    // Not on the thread pool, whose threads a search of hours would take from the service around it.
+    private Solution[] OnEachSearcher(Func<Searcher, Solution> search)
+    {
+        var others = Array.ConvertAll(_searchers[1..], searcher => Task.Factory.StartNew(
+            () => search(searcher), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default));
+        return [search(_searchers[0]), .. others.Select(other => other.Result)];
     }
 }

@@ -1,10 +1,11 @@
 using Microsoft.EntityFrameworkCore;
 using Restow.Contracts.Api;
 using Restow.Contracts.Plans;
+using Restow.Store;
 using Restow.Store.Audit;
 using Restow.Store.Plans;
 
-namespace Restow.Store.Runs;
+namespace Restow.Policies;
 
 /// <summary>Whether what a run would do is what was approved. The audit log is asked, because it cannot be changed unseen.</summary>
 internal static class RunApproval

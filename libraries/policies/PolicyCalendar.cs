@@ -1,17 +1,13 @@
 using System.Globalization;
 using Restow.Contracts.Api;
 
-namespace Restow.Store.Policies;
+namespace Restow.Policies;
 
 /// <summary>When a slot may start under all of some valid policies at once.</summary>
 internal sealed class PolicyCalendar(IReadOnlyList<Policy> policies)
 {
     // Windows repeat weekly, so a search that has gone on for this long would go on for ever.
     private const int MaxSteps = 1000;
-
-    /// <summary>The policies that have a say in a plan: every one whose scope it touches, and its own.</summary>
-    public static List<Policy> Governing(IEnumerable<Policy> policies, string? own, PlanSummary plan) => [.. policies.Where(policy => policy.Name == own
-        || (plan.Clusters.Any(cluster => policy.Scope.HasCluster(cluster.Name)) && (policy.Scope.Namespaces.Count == 0 || plan.Namespaces.Any(policy.Scope.HasNamespace))))];
 
     public static string Spell(DateTimeOffset time, string zone = "UTC") =>
         string.Create(CultureInfo.InvariantCulture, $"{TimeZoneInfo.ConvertTime(time, PolicyText.Zone(zone)!):ddd yyyy-MM-dd HH:mm} {zone}");

@@ -1,22 +1,15 @@
 using System.Globalization;
-using System.Text.RegularExpressions;
+using Restow.Contracts;
 using Restow.Contracts.Api;
 
-namespace Restow.Store.Policies;
+namespace Restow.Policies;
 
 /// <summary>Reads the values that a policy keeps as text. Each gives null for text that it cannot read.</summary>
-internal static partial class PolicyText
+internal static class PolicyText
 {
     private static readonly TimeSpan LongestDuration = TimeSpan.FromDays(3650);
 
-    /// <summary>As <c>90s</c>, <c>1h30m</c> or <c>7d</c>. A number with no unit could mean any of them, so only 0 is read.</summary>
-    public static TimeSpan? Duration(string text)
-    {
-        var match = DurationParts().Match(text.Trim());
-        var seconds = match.Groups["amount"].Captures.Zip(match.Groups["unit"].Captures).Sum(part =>
-            double.Parse(part.First.ValueSpan, CultureInfo.InvariantCulture) * part.Second.Value switch { "d" => 86_400, "h" => 3600, "m" => 60, _ => 1 });
-        return match.Success && seconds <= LongestDuration.TotalSeconds ? TimeSpan.FromSeconds(seconds) : null;
-    }
+    public static TimeSpan? Duration(string text) => Durations.Parse(text) is { } span && span <= LongestDuration ? span : null;
 
     public static TimeSpan CoolDownTime(this PolicyLimits limits) => Duration(limits.CoolDown)!.Value;
 
@@ -45,7 +38,4 @@ internal static partial class PolicyText
 
     private static DayOfWeek? Day(string text) => Enum.GetValues<DayOfWeek>().Cast<DayOfWeek?>().FirstOrDefault(day =>
         text.Equals($"{day}", StringComparison.OrdinalIgnoreCase) || text.Equals($"{day}"[..3], StringComparison.OrdinalIgnoreCase));
-
-    [GeneratedRegex(@"\A(0|((?<amount>[0-9]+(\.[0-9]+)?)(?<unit>[dhms]))+)\z")]
-    private static partial Regex DurationParts();
 }

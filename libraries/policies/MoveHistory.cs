@@ -1,8 +1,9 @@
 using Microsoft.EntityFrameworkCore;
 using Restow.Contracts.Api;
+using Restow.Store;
 using Restow.Store.Audit;
 
-namespace Restow.Store.Policies;
+namespace Restow.Policies;
 
 internal sealed record WorkloadKey(string Cluster, string Namespace, string Name);
 

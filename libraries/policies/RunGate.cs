@@ -1,10 +1,11 @@
 using Microsoft.EntityFrameworkCore;
 using Restow.Contracts.Api;
 using Restow.Contracts.Facts;
+using Restow.Store;
 using Restow.Store.Plans;
-using Restow.Store.Policies;
+using Restow.Store.Runs;
 
-namespace Restow.Store.Runs;
+namespace Restow.Policies;
 
 /// <summary>Whether a plan may start a move now. It goes by the policies as they are, not as they were at approval.</summary>
 internal static class RunGate
@@ -32,7 +33,7 @@ internal static class RunGate
 
     /// <summary>The policies that have a say in a solved plan.</summary>
     public static async Task<List<Policy>> PoliciesOfAsync(this RestowDb db, PlanRecord plan, CancellationToken cancellation) =>
-        PolicyCalendar.Governing(await db.Policies.OrderBy(record => record.Name).Select(record => record.Policy).ToListAsync(cancellation), plan.Policy, plan.Summary!);
+        PolicyScopes.Governing(await db.Policies.OrderBy(record => record.Name).Select(record => record.Policy).ToListAsync(cancellation), plan.Policy, plan.Summary!);
 
     private static RunWait? OverLimit(Policy policy, int limit, int moves, List<DateTimeOffset> today)
     {

@@ -1,0 +1,3 @@
+image:
+  registry: registry.example.com/restow
+cluster: prod-eu
