@@ -2,6 +2,7 @@ using System.Net;
 using System.Threading.RateLimiting;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.HttpOverrides;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Diagnostics.HealthChecks;
 using Restow.Contracts;
@@ -29,6 +30,7 @@ internal static class GatewaySetup
         services.AddReverseProxy().LoadFromMemory(
             [.. Routes.Select(route => new RouteConfig { RouteId = route.Id, ClusterId = Planner, Match = new RouteMatch { Path = route.Path }, RateLimiterPolicy = RateLimit })],
             [new ClusterConfig { ClusterId = Planner, Destinations = new Dictionary<string, DestinationConfig> { [Planner] = new() { Address = planner.ToString() } } }]);
+        services.Configure<ForwardedHeadersOptions>(headers => Trust(headers, settings.TrustedProxies));
         services.AddRateLimiter(limiter => limiter
             .AddPolicy(RateLimit, context => RateLimitPartition.GetTokenBucketLimiter(context.Connection.RemoteIpAddress ?? IPAddress.None, _ => new TokenBucketRateLimiterOptions
             {
@@ -44,10 +46,24 @@ internal static class GatewaySetup
 
     public static WebApplication MapGateway(this WebApplication app)
     {
+        app.UseForwardedHeaders();
         app.UseRateLimiter();
         app.MapReverseProxy(proxy => proxy.Use(GuardAsync));
         app.MapConsole().RequireRateLimiting(RateLimit);
         return app;
+    }
+
+    // With no network named, ASP.NET Core would believe anybody's header.
+    private static void Trust(ForwardedHeadersOptions headers, IReadOnlyList<string> proxies)
+    {
+        headers.ForwardedHeaders = proxies.Count == 0 ? ForwardedHeaders.None : ForwardedHeaders.XForwardedFor;
+        headers.ForwardLimit = null;
+        headers.KnownProxies.Clear();
+        headers.KnownIPNetworks.Clear();
+        foreach (var network in proxies)
+        {
+            headers.KnownIPNetworks.Add(System.Net.IPNetwork.Parse(network));
+        }
     }
 
     // The server itself cuts off a body that states no length.

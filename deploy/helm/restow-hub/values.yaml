@@ -25,6 +25,7 @@ executor:
     requests: { cpu: 50m, memory: 192Mi }
     limits: { memory: 1Gi }
 
+# Also name the ingress controller's network in RESTOW_GATEWAY__TRUSTEDPROXIES__0, or all callers share one rate limit.
 ingress:
   enabled: false
   className: ""

@@ -43,7 +43,8 @@ internal sealed class TokenAuthentication(
             Subject = $"{Request.Method} {string.Concat(Request.Path.ToString().Take(MaxPathLogged))}",
             Detail = reason,
         };
-        if (refusals.GetsOwnEntry(refusal, kind: $"{Request.Method.ToUpperInvariant()} {((RouteEndpoint)Context.GetEndpoint()!).RoutePattern.RawText}"))
+        var route = ((RouteEndpoint)Context.GetEndpoint()!).RoutePattern.RawText?.TrimEnd('/');
+        if (refusals.GetsOwnEntry(refusal, kind: $"{Request.Method.ToUpperInvariant()} {route}"))
         {
             await database.AuditAsync(refusal);
         }

@@ -1,5 +1,6 @@
 using System.Net;
 using Microsoft.Extensions.DependencyInjection;
+using Restow.Gateway;
 using Restow.Planner.Access;
 using Restow.Planner.Plans;
 using Restow.Platform.Tests.Policies;
@@ -10,7 +11,7 @@ namespace Restow.Platform.Tests.Api;
 
 public sealed class JammingTests
 {
-    private const string ForADay = """{"solver": "ilp", "timeLimitSeconds": 86400}""";
+    private const string ForADay = """{"solver": "ilp", "timeLimitSeconds": 86400, "disruptionCost": 0.001}""";
     private const string Quick = """{"solver": "heuristic"}""";
 
     [Fact]
@@ -86,7 +87,7 @@ public sealed class JammingTests
         var entries = await rig.Admin.UntilAsync("audit?actor=flooder", page => page["items"]!.AsArray().Count > RefusalLog.EntriesPerCaller);
         var count = Assert.Single(entries["items"]!.AsArray(), entry => (string?)entry!["subject"] == "31 more requests")!;
         Assert.Equal(RefusalLog.EntriesPerCaller + 1, entries["items"]!.AsArray().Count);
-        Assert.Contains("/approve (30), POST /api/v1/tokens/ (1)", (string?)count["detail"]);
+        Assert.Contains("/approve (30), POST /api/v1/tokens (1)", (string?)count["detail"]);
     }
 
     [Fact]
@@ -104,11 +105,27 @@ public sealed class JammingTests
         Assert.Equal("950 more requests of other callers", (string?)Assert.Single(await admin.ItemsAsync("audit?action=request.refused"))!["subject"]);
     }
 
+    [Theory]
+    [InlineData("127.0.0.0/8", true)]
+    [InlineData("10.0.0.0/8", false)]
+    [InlineData(null, false)]
+    public async Task Callers_behind_a_trusted_proxy_have_a_rate_limit_each(string? proxies, bool eachHasOwn)
+    {
+        var gateway = new GatewaySettings { RequestsPerSecond = 1, Burst = 1, TrustedProxies = proxies is null ? [] : [proxies] };
+        await using var platform = await TestPlatform.AttachAsync([], new() { ServesApi = true, Gateway = gateway });
+        using var admin = platform.Client();
+
+        var answers = await Task.WhenAll(Enumerable.Range(1, 30).Select(caller =>
+            admin.SendAsync(HttpMethod.Get, "fleet", body: null, ("X-Forwarded-For", $"192.0.2.{caller}"))));
+
+        Assert.Equal(eachHasOwn, answers.All(answer => answer.Status == HttpStatusCode.OK));
+    }
+
     /// <summary>Nodes of distinct prices and pods of distinct sizes, so that no symmetry shortens the proof.</summary>
     private static ClusterBuilder HardToProve()
     {
         var (cluster, random) = (new ClusterBuilder("eu", "r0"), new Random(1));
-        for (var node = 0; node < 30; node++)
+        for (var node = 0; node < 50; node++)
         {
             cluster.Node($"node-{node}", price: 1 + random.NextDouble(), cpu: 8);
             for (var pod = 0; pod < 4; pod++)

@@ -18,7 +18,7 @@ namespace Restow.Platform.Tests.Shipping;
 /// <summary>Holds the manifests and the Compose file against the Kubernetes models and against the product.</summary>
 public sealed partial class DeploymentFilesTests
 {
-    private static readonly string Root = FindRoot(AppContext.BaseDirectory);
+    internal static readonly string Root = FindRoot(AppContext.BaseDirectory);
     private static readonly ConcurrentDictionary<string, string> Rendered = [];
 
     [Theory]
@@ -105,7 +105,7 @@ public sealed partial class DeploymentFilesTests
     private static List<object> Manifests(string folder) => KubernetesYaml.LoadAllFromString(Rendered.GetOrAdd(folder, Render), typeMap: null, strict: true);
 
     /// <summary>As kustomize renders the folder. With no kubectl, its resources as they are written.</summary>
-    private static string Render(string folder)
+    internal static string Render(string folder)
     {
         try
         {

@@ -26,7 +26,7 @@ public sealed class OldAgentTests
             (DatabaseKind.Postgres, "moves across clusters"),
         ];
 
-    [UpgradeTheory]
+    [TheoryIfSet(PreviousRelease.Variable)]
     [MemberData(nameof(DatabasesAndCases))]
     public async Task An_old_agent_carries_out_a_plan_with(DatabaseKind database, string what)
     {

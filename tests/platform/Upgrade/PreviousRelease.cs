@@ -6,12 +6,12 @@ namespace Restow.Platform.Tests.Upgrade;
 /// <summary>The programs of the previous release, as <c>.ci/build-previous-release</c> builds them.</summary>
 internal static class PreviousRelease
 {
-    private static readonly string? Folder = Environment.GetEnvironmentVariable("RESTOW_TEST_PREVIOUS_RELEASE");
+    public const string Variable = "RESTOW_TEST_PREVIOUS_RELEASE";
+
+    private static readonly string? Folder = Environment.GetEnvironmentVariable(Variable);
 
     /// <summary>Each case starts processes from cold, so by default only the main ones run.</summary>
     public static bool TriesEveryCase => Environment.GetEnvironmentVariable("RESTOW_TEST_UPGRADES") == "all";
-
-    public static bool IsBuilt => !string.IsNullOrEmpty(Folder);
 
     /// <param name="settings">As <c>KEY=value</c>, without the prefix <c>RESTOW_</c>.</param>
     public static string[] CommandLine(string assembly, string[] settings, params string[] arguments) =>

@@ -35,7 +35,7 @@ public sealed class RunningPlanTests
             (DatabaseKind.Postgres, "the gap between two clusters"),
         ];
 
-    [UpgradeTheory]
+    [TheoryIfSet(PreviousRelease.Variable)]
     [MemberData(nameof(DatabasesAndMoments))]
     public async Task A_run_finishes_though_the_upgrade_comes_at(DatabaseKind database, string moment)
     {
@@ -52,7 +52,7 @@ public sealed class RunningPlanTests
         await installation.AssertCarriedOutAsync(await installation.EndUnchangedAsync(plan));
     }
 
-    [UpgradeTheory]
+    [TheoryIfSet(PreviousRelease.Variable)]
     [InlineData(DatabaseKind.Sqlite)]
     public async Task A_paused_run_stays_paused_and_finishes_once_it_is_resumed(DatabaseKind database)
     {
@@ -73,7 +73,7 @@ public sealed class RunningPlanTests
         await installation.AssertCarriedOutAsync(await installation.EndUnchangedAsync(plan));
     }
 
-    [UpgradeTheory]
+    [TheoryIfSet(PreviousRelease.Variable)]
     [InlineData(DatabaseKind.Sqlite, "inspecting")]
     [InlineData(DatabaseKind.Sqlite, "undoing")]
     public async Task A_slot_that_was_stopped_is_undone_and_later_run_again(DatabaseKind database, string phase)

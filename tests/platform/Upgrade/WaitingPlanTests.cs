@@ -8,7 +8,7 @@ namespace Restow.Platform.Tests.Upgrade;
 /// <summary>A plan of the previous release has yet to start when this release takes over its database.</summary>
 public sealed class WaitingPlanTests
 {
-    [UpgradeTheory]
+    [TheoryIfSet(PreviousRelease.Variable)]
     [InlineData(DatabaseKind.Sqlite)]
     [InlineData(DatabaseKind.Postgres)]
     public async Task A_proposal_can_be_approved_with_the_digest_from_before_the_upgrade(DatabaseKind database)
@@ -22,7 +22,7 @@ public sealed class WaitingPlanTests
         await installation.AssertCarriedOutAsync(await installation.EndUnchangedAsync(plan));
     }
 
-    [UpgradeTheory]
+    [TheoryIfSet(PreviousRelease.Variable)]
     [InlineData(DatabaseKind.Sqlite)]
     [InlineData(DatabaseKind.Postgres)]
     public async Task An_approved_plan_stays_held_and_then_shrinks_with_no_repair(DatabaseKind database)

@@ -9,8 +9,12 @@ internal sealed class RabbitMqServer : IAsyncDisposable
 {
     public const string Variable = "RESTOW_TEST_RABBITMQ";
 
-    private const string Program = "/usr/lib/rabbitmq/bin/rabbitmq-server";
     private const string User = "restow";
+
+    // Erlang and its epmd must be on the PATH.
+    private static readonly string Program = Environment.GetEnvironmentVariable("RESTOW_TEST_RABBITMQ_SERVER") is { Length: > 0 } given
+        ? given
+        : "/usr/lib/rabbitmq/bin/rabbitmq-server";
 
     private readonly Uri _address;
     private readonly Supervisor? _broker;
@@ -58,7 +62,8 @@ internal sealed class RabbitMqServer : IAsyncDisposable
     public async Task<Uri> NewVirtualHostAsync()
     {
         var name = $"restow-test-{Guid.NewGuid():N}";
-        await PutAsync($"vhosts/{name}", new { });
+        var queueType = Environment.GetEnvironmentVariable("RESTOW_TEST_QUEUE_TYPE") ?? "classic";
+        await PutAsync($"vhosts/{name}", new { default_queue_type = queueType });
         _virtualHosts.Enqueue(name);
         await PutAsync($"permissions/{name}/{_address.UserInfo.Split(':')[0]}", new { configure = ".*", write = ".*", read = ".*" });
         return new Uri(_address, $"/{name}");

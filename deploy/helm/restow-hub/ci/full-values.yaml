@@ -16,6 +16,7 @@ files:
     instance_type,price
     m5.xlarge,0.15
 settings:
+  RESTOW_GATEWAY__TRUSTEDPROXIES__0: 10.0.0.0/16
   RESTOW_PLANNER__PRICESFILE: /etc/restow/prices.csv
   RESTOW_PLANNER__KEEPPLANSDAYS: 365
   RESTOW_PLANNER__WEBHOOKS__OPS__URL: https://hooks.example.com/restow
