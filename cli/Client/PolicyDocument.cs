@@ -108,7 +108,13 @@ internal sealed class PolicyDocument
     /// <summary>A field that is missing is reported at the nearest one around it.</summary>
     private JsonNode? Refuse(string field, string problem)
     {
-        var line = _lines.Where(known => field.StartsWith(known.Key, StringComparison.Ordinal)).MaxBy(known => known.Key.Length).Value;
+        var known = field;
+        while (!_lines.ContainsKey(known))
+        {
+            known = known[..Math.Max(0, known.LastIndexOfAny(['.', '[']))];
+        }
+
+        var line = _lines[known];
         _problems.Add($"{_file}:{line}: {(field == "" ? "a policy" : field)} {problem}");
         return null;
     }

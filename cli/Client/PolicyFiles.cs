@@ -1,7 +1,6 @@
 using Restow.Contracts;
 using Restow.Contracts.Api;
 using Restow.Tables.Sheets;
-using YamlDotNet.Core;
 using YamlDotNet.RepresentationModel;
 
 namespace Restow.Cli.Client;
@@ -30,17 +29,7 @@ internal static class PolicyFiles
 
     private static List<PolicyDocument> Documents(string file, string text)
     {
-        var yaml = new YamlStream();
-        try
-        {
-            yaml.Load(new MergingParser(new Parser(new StringReader(text))));
-        }
-        catch (Exception fault) when (fault is YamlException or InvalidOperationException or ArgumentException)
-        {
-            throw new InputException($"{file}{(fault is YamlException { End.Line: var line } ? $":{line}" : "")}: this is not valid YAML or JSON: {fault.Message}", fault);
-        }
-
-        var roots = yaml.Documents.Select(document => document.RootNode).Where(root => !PolicyDocument.IsEmpty(root));
+        var roots = PolicyYaml.Documents(file, text).Where(root => !PolicyDocument.IsEmpty(root));
         return roots.SelectMany(PoliciesIn).Select(root => new PolicyDocument(file, root)).ToList() is [_, ..] found ? found : throw new InputException($"{file}: it holds no policy");
     }
 

@@ -53,8 +53,24 @@ public sealed class PolicyFileTests
     [InlineData("name: a\n---\nname: a", "more than once")]
     [InlineData("name: a\nname: b", "not valid YAML")]
     [InlineData("name: [a", "not valid YAML")]
+    [InlineData("name: a\nscope:\n  namespaces: [shop, <<: *a\n  ]", "3: this is not valid YAML or JSON: the alias *a names no finished anchor")]
+    [InlineData("name: a\n&a [*a]: 1", "2: this is not valid YAML or JSON: the alias *a names no finished anchor")]
+    [InlineData("name: &a b\nscope: &a {<<: *a}", "2: this is not valid YAML or JSON: the alias *a names no finished anchor")]
     [InlineData("just words", "1: a policy must be a mapping")]
     [InlineData("# nothing", "holds no policy")]
     public void A_mistake_is_reported_with_its_line_and_field(string text, string expected) =>
         Assert.Contains(expected, Assert.Throws<InputException>(() => PolicyFiles.Read(["-"], new StringReader(text))).Message);
+
+    [Fact]
+    public void Deep_nesting_and_aliases_that_multiply_are_refused()
+    {
+        var doubling = string.Concat(Enumerable.Range(1, 40).Select(level => $"k{level}: &a{level} [*a{level - 1}, *a{level - 1}]\n"));
+
+        A_mistake_is_reported_with_its_line_and_field($"name: {string.Concat(Enumerable.Repeat("[", 200_000))}", "deeper than 64 levels");
+        A_mistake_is_reported_with_its_line_and_field($"name: &a0 a\n{doubling}", "aliases expand to more than");
+    }
+
+    [Fact]
+    public void Each_of_thousands_of_mistakes_has_its_own_line() => A_mistake_is_reported_with_its_line_and_field(
+        $"name: a\nfreezes:\n{string.Concat(Enumerable.Repeat("  - fs:\n", 20_000))}", "20002: freezes[19999].fs is unknown");
 }

@@ -39,9 +39,9 @@ internal sealed class YamlDump
         {
             throw new DumpFormatException($"this is not valid YAML at column {fault.Start.Column}: {fault.Message}", _firstLine - 1 + fault.Start.Line);
         }
-        catch (InvalidOperationException)
+        catch (Exception fault) when (fault is InvalidOperationException or ArgumentOutOfRangeException)
         {
-            // YamlDotNet's scanner throws this for some unclosed brackets.
+            // YamlDotNet's scanner throws these for some unclosed brackets, and for an escape beyond Unicode.
             throw new DumpFormatException("this is not valid YAML", _values.Line);
         }
     }
