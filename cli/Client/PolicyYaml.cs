@@ -19,8 +19,7 @@ internal static class PolicyYaml
             CheckShape(new Parser(new StringReader(text)));
             yaml.Load(new MergingParser(new Parser(new StringReader(text))));
         }
-        catch (Exception fault)
-            when (fault is YamlException or InvalidOperationException or ArgumentException or KeyNotFoundException or EndOfStreamException)
+        catch (Exception fault) when (fault is YamlException or InvalidOperationException or ArgumentException or KeyNotFoundException)
         {
             var line = fault is YamlException located ? $":{located.End.Line}" : "";
             throw new InputException($"{file}{line}: this is not valid YAML or JSON: {fault.Message}", fault);
@@ -34,7 +33,7 @@ internal static class PolicyYaml
     {
         Dictionary<AnchorName, Shape> anchors = [];
         long aliased = 0;
-        while (parser.Accept<ParsingEvent>(out var next))
+        while (parser.Accept<ParsingEvent>(out var next) && next is not StreamEnd)
         {
             if (next is NodeEvent or AnchorAlias)
             {

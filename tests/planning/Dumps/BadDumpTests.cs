@@ -11,7 +11,7 @@ public sealed class BadDumpTests : DumpTest
     [InlineData($"{Node}\n{{\n\"kind\": Pod}}", "dump, line 3: this is not valid JSON at column 9")]
     [InlineData("kind: Node\nmetadata:\n  name: a\n   b: [", "dump, line 4: this is not valid YAML")]
     [InlineData("apiVersion: v1\nitems:\n- kind: Node\n  metadata: {name: n1}\n", "dump, line 1: the list that starts here never states its kind; the file looks cut short")]
-    [InlineData("kind: Node\nmetadata:\n  name: \"\\UFFFFFFFF\"", "this is not valid YAML")]
+    [InlineData("kind: Node\nmetadata:\n  name: \"\\UFFFFFFFF\"", "dump, line 3: this is not valid YAML")]
     [InlineData("kind: Node\nmetadata: &loop {name: *loop}", "dump, line 2: the YAML alias *loop names no finished anchor")]
     [InlineData("{\"kind\":\"List\",\"apiVersion\":\"v1\",\"items\":[\n{\"metadata\":{}}]}", "dump, line 2: this item of the list has no kind")]
     [InlineData($"{Node}\n{{\"kind\":\"Pod\"}}", "dump, line 2: a Pod has no metadata.name")]
