@@ -52,6 +52,22 @@ public sealed partial class ShellTests
     }
 
     [Fact]
+    public async Task A_folder_of_dumps_is_simulated_as_the_clusters_that_a_plan_finds_in_it()
+    {
+        using var folder = new TempFolder();
+        using var interrupt = new CancellationTokenSource();
+        var example = Path.Combine(DeploymentFilesTests.Root, "examples/shop");
+        var simulating = RunAsync(["simulate", example, "--write-kubeconfig", folder["kubeconfig"]], interrupt: interrupt);
+        await Eventually.HoldsAsync(() => new FileInfo(folder["kubeconfig"]) is { Exists: true, Length: > 0 });
+
+        var plan = await RunAsync(["plan", "--kubeconfig", folder["kubeconfig"], "--all-contexts", "--solver", "heuristic"]);
+        await interrupt.CancelAsync();
+        await simulating;
+
+        Assert.Contains("2 clusters, 6 nodes", plan.Output);
+    }
+
+    [Fact]
     public async Task Serve_gives_metrics_at_an_address_of_their_own_and_not_through_its_gateway()
     {
         using var folder = new TempFolder();
