@@ -39,7 +39,8 @@ command.SetAction(given =>
 var target = new Argument<string>("FOLDER");
 var nodes = new Option<int>("--nodes") { DefaultValueFactory = _ => 30 };
 var seed = new Option<int>("--seed") { DefaultValueFactory = _ => 1 };
-var production = new Command("fleet", "Writes a production-like cluster at real prices, with a catalog, as a dump.") { target, nodes, seed };
+var production =
+    new Command("fleet", "Writes a production-like cluster at real prices, with a catalog, as a dump.") { target, nodes, seed };
 nodes.Validators.Add(given =>
 {
     if (given.GetValueOrDefault<int>() < 3)

@@ -3,10 +3,14 @@ using System.Text.RegularExpressions;
 
 namespace Restow.Contracts;
 
-/// <summary>Reads the durations of flags, settings, policies and annotations. Each method gives null for text that it cannot read.</summary>
+/// <summary>
+/// Reads the durations of flags, settings, policies and annotations. Each method gives null for text that it cannot read.
+/// </summary>
 internal static partial class Durations
 {
-    /// <summary>As <c>500ms</c>, <c>1h30m</c>, <c>7d</c> or <c>00:00:30</c>. A number with no unit could mean any, so only 0 is read.</summary>
+    /// <summary>
+    /// As <c>500ms</c>, <c>1h30m</c>, <c>7d</c> or <c>00:00:30</c>. A number with no unit could mean any, so only 0 is read.
+    /// </summary>
     public static TimeSpan? Parse(string text)
     {
         if (text.Contains(':', StringComparison.Ordinal))
@@ -29,7 +33,9 @@ internal static partial class Durations
     {
         var match = Parts().Match(text.Trim());
         var parts = match.Groups["amount"].Captures.Zip(match.Groups["unit"].Captures);
-        return match.Success ? parts.Sum(part => double.Parse(part.First.ValueSpan, CultureInfo.InvariantCulture) * SecondsIn(part.Second.Value)) : null;
+        return match.Success
+            ? parts.Sum(part => double.Parse(part.First.ValueSpan, CultureInfo.InvariantCulture) * SecondsIn(part.Second.Value))
+            : null;
     }
 
     private static double SecondsIn(string unit) => unit switch

@@ -12,7 +12,9 @@ internal sealed record GatewaySettings : IValidatableObject
     [Range(1, 1_000_000, ErrorMessage = "must be from 1 to 1000000")]
     public int Burst { get; init; } = 500;
 
-    /// <summary>Networks, as CIDRs, whose X-Forwarded-For is believed. Without them, all callers behind an ingress share one limit.</summary>
+    /// <summary>
+    /// Networks, as CIDRs, whose X-Forwarded-For is believed. Without them, all callers behind an ingress share one limit.
+    /// </summary>
     public IReadOnlyList<string> TrustedProxies { get; init; } = [];
 
     public IEnumerable<ValidationResult> Validate(ValidationContext validationContext) => TrustedProxies

@@ -32,7 +32,9 @@ internal static class GatewaySetup
             [new ClusterConfig { ClusterId = Planner, Destinations = new Dictionary<string, DestinationConfig> { [Planner] = new() { Address = planner.ToString() } } }]);
 
         // YARP brings Data Protection for session affinity, which is off. At the start it would write a key to the home folder, and warn.
-        services.Where(service => service.ImplementationType?.Name == "DataProtectionHostedService").ToList().ForEach(service => services.Remove(service));
+        services.Where(service => service.ImplementationType?.Name == "DataProtectionHostedService")
+            .ToList()
+            .ForEach(service => services.Remove(service));
         services.Configure<ForwardedHeadersOptions>(headers => Trust(headers, settings.TrustedProxies));
         services.AddRateLimiter(limiter => limiter
             .AddPolicy(RateLimit, context => RateLimitPartition.GetTokenBucketLimiter(context.Connection.RemoteIpAddress ?? IPAddress.None, _ => new TokenBucketRateLimiterOptions

@@ -17,7 +17,8 @@ internal sealed class ProductionFleet
     private const double Load = 0.5;
     private const int WorkloadsInNamespace = 10;
 
-    private static readonly string[] Running = ["m5.xlarge", "m5.2xlarge", "m6i.2xlarge", "m5.4xlarge", "c5.2xlarge", "c6i.2xlarge", "r5.xlarge", "r6i.2xlarge"];
+    private static readonly string[] Running =
+        ["m5.xlarge", "m5.2xlarge", "m6i.2xlarge", "m5.4xlarge", "c5.2xlarge", "c6i.2xlarge", "r5.xlarge", "r6i.2xlarge"];
     private static readonly string[] Families = ["c5", "c6a", "c6i", "m5", "m6a", "m6i", "r5", "r6a", "r6i"];
     private static readonly string[] Sizes = ["large", "xlarge", "2xlarge", "4xlarge", "8xlarge"];
 
@@ -28,7 +29,11 @@ internal sealed class ProductionFleet
     private static readonly int[] Replicas = [1, 1, 1, 1, 2, 2, 2, 3, 3, 4, 6, 9, 18];
     private static readonly int[] Millicores = [50, 100, 100, 100, 200, 250, 250, 500, 500, 750, 1000, 1500];
     private static readonly int[] GiBForACore = [1, 2, 2, 2, 4, 4, 8];
-    private static readonly Apart[] Rules = [Apart.No, Apart.No, Apart.No, Apart.Zones, Apart.Zones, Apart.ZonesIfPossible, Apart.HostsIfPossible, Apart.HostsIfPossible, Apart.Hosts];
+    private static readonly Apart[] Rules =
+    [
+        Apart.No, Apart.No, Apart.No, Apart.Zones, Apart.Zones, Apart.ZonesIfPossible,
+        Apart.HostsIfPossible, Apart.HostsIfPossible, Apart.Hosts,
+    ];
 
     private readonly ClusterBuilder _cluster = new("production", Region);
     private readonly List<Machine> _machines = [];
@@ -108,7 +113,10 @@ internal sealed class ProductionFleet
     private void AddNode(string name, string type, string zone)
     {
         var room = RoomOf(type);
-        var node = _cluster.Node(name, cpu: room[ResourceNames.Cpu] / 1000.0, memoryGi: room[ResourceNames.Memory] / (double)(1 << 30), zone: zone, instanceType: type);
+        var node = _cluster.Node(
+            name,
+            cpu: room[ResourceNames.Cpu] / 1000.0,
+            memoryGi: room[ResourceNames.Memory] / (double)(1 << 30), zone: zone, instanceType: type);
         node.Child("status", "allocatable")["pods"] = room[ResourceNames.Pods].ToString(CultureInfo.InvariantCulture);
         _machines.Add(new Machine(name, zone, room));
     }
@@ -118,7 +126,8 @@ internal sealed class ProductionFleet
     {
         var (replicas, cpu) = (Any(Replicas), Any(Millicores));
         var memory = Math.Max(64, cpu * Any(GiBForACore));
-        var rule = replicas == 1 ? Apart.No : Any(Rules) is var drawn && drawn == Apart.Hosts && replicas > 4 ? Apart.HostsIfPossible : drawn;
+        var rule =
+            replicas == 1 ? Apart.No : Any(Rules) is var drawn && drawn == Apart.Hosts && replicas > 4 ? Apart.HostsIfPossible : drawn;
         List<Machine> homes = [];
         bool Allows(Machine machine) => rule switch
         {
@@ -137,7 +146,8 @@ internal sealed class ProductionFleet
 
         if (homes.Count > 0)
         {
-            var options = new WorkloadOptions { Namespace = @namespace, Cpu = cpu / 1000.0, MemoryMi = memory, PodSpec = SpecOf(rule, name) };
+            var options =
+                new WorkloadOptions { Namespace = @namespace, Cpu = cpu / 1000.0, MemoryMi = memory, PodSpec = SpecOf(rule, name) };
             _cluster.Deployment(name, homes.ConvertAll(machine => machine.Name), options);
         }
 
@@ -162,7 +172,9 @@ internal sealed class ProductionFleet
         public double Fullness => CpuShare + ((double)_memory / room[ResourceNames.Memory]);
 
         public bool Fits(long cpu, long memoryMi) =>
-            _cpu + cpu <= room[ResourceNames.Cpu] && _memory + (memoryMi << 20) <= room[ResourceNames.Memory] && _pods < room[ResourceNames.Pods];
+            _cpu + cpu <= room[ResourceNames.Cpu]
+                && _memory + (memoryMi << 20) <= room[ResourceNames.Memory]
+                && _pods < room[ResourceNames.Pods];
 
         public void Take(long cpu, long memoryMi) => (_cpu, _memory, _pods) = (_cpu + cpu, _memory + (memoryMi << 20), _pods + 1);
     }

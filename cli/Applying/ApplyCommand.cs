@@ -64,7 +64,8 @@ internal sealed class ApplyCommand(TextReader input)
         var options = await _platform.ReadAsync(arguments, reachable, allowMoves: true, interrupted);
         options = options with
         {
-            Planner = options.Planner.WithFiles(_planning.PricesPath(arguments), _planning.LatencyPath(arguments), _planning.CatalogPath(arguments)),
+            Planner = options.Planner.WithFiles(
+                _planning.PricesPath(arguments), _planning.LatencyPath(arguments), _planning.CatalogPath(arguments)),
             Customize = PlatformArguments.LogToStandardError(LogLevel.Warning),
         };
 

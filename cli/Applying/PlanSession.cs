@@ -116,7 +116,8 @@ internal sealed class PlanSession(PlanDesk desk, TextReader input, InvocationCon
     }
 
     public void WritePlan(Plan plan, PlanningOptions options) =>
-        PlanWriter.Write(plan, options, OutputFormat.Table, format == OutputFormat.Table ? terminal.Output : terminal.Error, PlanDetail.ForApproval);
+        PlanWriter.Write(
+            plan, options, OutputFormat.Table, format == OutputFormat.Table ? terminal.Output : terminal.Error, PlanDetail.ForApproval);
 
     public void WriteResult(PlanResource plan) => OutcomeWriter.Write(plan, format, terminal.Output);
 

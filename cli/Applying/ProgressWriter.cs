@@ -76,7 +76,9 @@ internal sealed class ProgressWriter(TextWriter output)
             [(tally.InFlight, "starting"), (tally.Failed.Count, "failed"), (tally.Dropped, "dropped"), (tally.Repaired.Count, "repaired")];
         var rest = string.Concat(others.Where(moves => moves.Count > 0).Select(moves => $", {Whole(moves.Count)} {moves.State}"));
         var coming = tally.NodesComing > 0 ? $", {Whole(tally.NodesComing)} on the way" : "";
-        var bought = plan.Purchases.Count > 0 ? $"{Whole(tally.NodesBought)} of {Count(plan.Purchases.Count, "node")} bought{coming}; " : "";
+        var bought = plan.Purchases.Count > 0
+            ? $"{Whole(tally.NodesBought)} of {Count(plan.Purchases.Count, "node")} bought{coming}; "
+            : "";
         return $"{bought}{Whole(tally.Moved)} of {Count(run.Moves.Count, "pod")} moved{rest}; "
             + $"{Whole(tally.NodesReleased)} of {Count(run.Nodes.Count, "node")} released; "
             + $"saving {Monthly(plan.AchievedSaving)} of {Monthly(plan.PromisedSaving ?? 0)} a month.";

@@ -28,7 +28,9 @@ internal static class FleetCommands
         var fleet = await call.GetAsync<FleetResource>("fleet");
         call.Write(fleet, report =>
         {
-            report.Heading(fleet.Clusters.Count == 0 ? "No agent has reported yet." : $"The fleet costs {Figures.Monthly(fleet.HourlyCost, fleet.Currency)} a month");
+            report.Heading(fleet.Clusters.Count == 0
+                ? "No agent has reported yet."
+                : $"The fleet costs {Figures.Monthly(fleet.HourlyCost, fleet.Currency)} a month");
             report.Columns(["Cluster", ">Nodes", ">Pods", ">CPU", ">Memory", ">Cost a month", "Agent"], fleet.Clusters.Select(cluster => new[]
             {
                 cluster.Name, $"{cluster.Nodes.Count}", $"{cluster.Pods}", Use(cluster.Nodes.Select(node => node.Cpu)), Use(cluster.Nodes.Select(node => node.Memory)), Figures.Monthly(cluster.HourlyCost),

@@ -26,7 +26,12 @@ internal static class PlanCommands
             $"plans?view=summary&{call.Query(filters)}",
             ["ID", "State", "Created", ">Saving a month", ">Achieved", ">Moves", ">Restarts", "Requested by"],
             ListRow), filters);
-        plans.Add("show", "Show a plan and its run.", call => ShowAsync(call, call.Arguments.GetValue(id), call.Arguments.GetValue(all)), id, all);
+        plans.Add(
+            "show",
+            "Show a plan and its run.",
+            call => ShowAsync(call, call.Arguments.GetValue(id), call.Arguments.GetValue(all)),
+            id,
+            all);
         plans.Add("watch", "Follow a plan until it ends. Ctrl-C leaves it running.", call => new PlanWatch(call, call.Arguments.GetValue(id)).FollowAsync(), id);
         AddPlanning(planning, plans.Add("request", "Ask for a plan, and show it once it is solved.", call => RequestAsync(call, "plans", planning.Read(call.Arguments))));
         AddPlanning(planning, plans.Add("frontier", "Show saving against moves on the live fleet.", call => FrontierAsync(call, planning)));

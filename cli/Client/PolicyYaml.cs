@@ -68,7 +68,9 @@ internal static class PolicyYaml
             // Until this node has ended, its anchor must not pass for an earlier one of the same name.
             var anchor = (start as NodeEvent)?.Anchor ?? AnchorName.Empty;
             anchors.Remove(anchor);
-            while (start is SequenceStart or MappingStart && !parser.TryConsume<SequenceEnd>(out _) && !parser.TryConsume<MappingEnd>(out _))
+            while (start is SequenceStart or MappingStart
+                && !parser.TryConsume<SequenceEnd>(out _)
+                && !parser.TryConsume<MappingEnd>(out _))
             {
                 var child = Measure(depth + 1);
                 shape = new(shape.Values + child.Values, Math.Max(shape.Height, child.Height + 1));

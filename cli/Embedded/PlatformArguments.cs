@@ -66,7 +66,8 @@ internal sealed class PlatformArguments
             ["Agent:Provision"] = ReadModes<ProvisionMode>(arguments, _provision, clusters),
         };
         var executor = Variables.Read<ExecutorSettings>("Executor");
-        var options = new PlatformOptions(arguments.GetValue(_data) ?? DataFolder.Default, [.. clusters.Select(cluster => AgentFor(cluster, allowMoves, modes))])
+        var options = new PlatformOptions(
+            arguments.GetValue(_data) ?? DataFolder.Default, [.. clusters.Select(cluster => AgentFor(cluster, allowMoves, modes))])
         {
             Planner = Variables.Read<PlannerSettings>("Planner"),
             Executor = executor with

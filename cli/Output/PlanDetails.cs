@@ -27,8 +27,10 @@ internal sealed class PlanDetails(Plan plan, Report report)
     private void Costs()
     {
         var (before, after) = (plan.Cost.Before, plan.Cost.After);
-        (string Name, double Cost)[] costs = [("Before", before), ("After", after), ("Saving", before - after), ("Lower bound", plan.Cost.LowerBound)];
-        report.Heading(string.Create(CultureInfo.InvariantCulture, $"Cost, by the solver {plan.Solver.Name} in {plan.Solver.Seconds:0.0} s"));
+        (string Name, double Cost)[] costs =
+            [("Before", before), ("After", after), ("Saving", before - after), ("Lower bound", plan.Cost.LowerBound)];
+        report.Heading(
+            string.Create(CultureInfo.InvariantCulture, $"Cost, by the solver {plan.Solver.Name} in {plan.Solver.Seconds:0.0} s"));
         report.Columns(
             [plan.Cost.Currency ?? "", ">per hour", ">per month"], costs.Select(row => new[] { row.Name, Hourly(row.Cost), Monthly(row.Cost) }));
     }
@@ -46,7 +48,8 @@ internal sealed class PlanDetails(Plan plan, Report report)
             ["Node", ">per hour", ">per month", ">Pods", "What"],
             plan.Buy.Select(node => new[]
             {
-                Name(node.Ref), Hourly(node.HourlyPrice), Monthly(node.HourlyPrice), Whole(arriving.GetValueOrDefault(node.Ref)), node.Description,
+                Name(node.Ref), Hourly(node.HourlyPrice), Monthly(node.HourlyPrice),
+                Whole(arriving.GetValueOrDefault(node.Ref)), node.Description,
             }));
     }
 
@@ -87,7 +90,8 @@ internal sealed class PlanDetails(Plan plan, Report report)
         foreach (var (index, slot) in SurgeSlots.Index())
         {
             report.Heading($"Slot {index + 1} of {plan.Slots.Count} ({Count(slot.Moves.Count, "move")})");
-            report.Columns(["Pod", "From", "To"], slot.Moves.Select(move => new[] { $"{move.Namespace}/{move.Pod}", Name(move.From), Name(move.To) }));
+            report.Columns(
+                ["Pod", "From", "To"], slot.Moves.Select(move => new[] { $"{move.Namespace}/{move.Pod}", Name(move.From), Name(move.To) }));
         }
     }
 

@@ -13,13 +13,17 @@ internal sealed class PlanOverview(Plan plan, PlanningOptions options, Report re
 
     /// <summary>One of each kind comes first, so that a flood of one kind hides no other.</summary>
     public static IEnumerable<PlanWarning> Ranked(IEnumerable<PlanWarning> warnings) =>
-        warnings.GroupBy(warning => warning.Code).SelectMany(kind => kind.Index()).OrderBy(ranked => ranked.Index).Select(ranked => ranked.Item);
+        warnings.GroupBy(warning => warning.Code)
+            .SelectMany(kind => kind.Index())
+            .OrderBy(ranked => ranked.Index)
+            .Select(ranked => ranked.Item);
 
     public static void WriteBlockers(Report report, IEnumerable<Blocker> blockers) => report.Columns(
         ["Workload", ">Nodes", ">per month", ">alone", "Why they stay"],
         blockers.Select(blocker => new[]
         {
-            blocker.Example.Workload ?? "-", Whole(blocker.Nodes), Monthly(blocker.Hourly), Monthly(blocker.HourlyAlone), blocker.Description,
+            blocker.Example.Workload ?? "-", Whole(blocker.Nodes), Monthly(blocker.Hourly),
+            Monthly(blocker.HourlyAlone), blocker.Description,
         }));
 
     public void Write()
@@ -95,7 +99,8 @@ internal sealed class PlanOverview(Plan plan, PlanningOptions options, Report re
     {
         if (Blockers.Of(plan) is [_, ..] blockers)
         {
-            report.Heading($"Blockers that hold the most money ({Shown(BlockersShown, blockers.Count)}); \"alone\" is the part that no other holds");
+            report.Heading(
+                $"Blockers that hold the most money ({Shown(BlockersShown, blockers.Count)}); \"alone\" is the part that no other holds");
             WriteBlockers(report, blockers.Take(BlockersShown));
         }
     }

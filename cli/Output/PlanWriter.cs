@@ -9,7 +9,9 @@ internal enum PlanDetail
     Overview,
     All,
 
-    /// <summary>Whoever is asked sees every move. Long details come first, so that the overview is on the screen with the question.</summary>
+    /// <summary>
+    /// Whoever is asked sees every move. Long details come first, so that the overview is on the screen with the question.
+    /// </summary>
     ForApproval,
 }
 

@@ -7,7 +7,9 @@ using Restow.Tables.Catalogs;
 
 namespace Restow.Cli.Planning;
 
-/// <summary>Completes clusters with their prices, latencies and catalogs. A flag replaces the tables that lie in the dump's folders.</summary>
+/// <summary>
+/// Completes clusters with their prices, latencies and catalogs. A flag replaces the tables that lie in the dump's folders.
+/// </summary>
 internal sealed class FleetInput(string? pricesPath, string? latencyPath, string? catalogPath = null)
 {
     // Read at once, so that a mistake in a table does not wait for a large dump or a slow cluster.

@@ -70,7 +70,8 @@ internal sealed class PlanningArguments
     };
 
     private readonly Option<string> _maxPurchases = Flag("--max-purchases", "N", "Buy at most this many nodes.");
-    private readonly Option<string> _maxPurchaseCost = Flag("--max-purchase-cost", "COST", "Buy nodes for at most this much an hour in all.");
+    private readonly Option<string> _maxPurchaseCost = Flag(
+        "--max-purchase-cost", "COST", "Buy nodes for at most this much an hour in all.");
 
     private readonly Option<bool> _noRepair = new("--no-repair")
     {
@@ -120,7 +121,8 @@ internal sealed class PlanningArguments
         {
             Solver = Value(_solver, Choice<SolverKind>, "auto, ilp or heuristic") ?? defaults.Solver,
             DisruptionCost = Value(_disruptionCost, Fraction, "a number such as 0.05"),
-            TimeLimitSeconds = Value(_timeLimit, Durations.ParseOrSeconds, "a duration such as 500ms, 10s or 2m")?.TotalSeconds ?? defaults.TimeLimitSeconds,
+            TimeLimitSeconds = Value(_timeLimit, Durations.ParseOrSeconds, "a duration such as 500ms, 10s or 2m")?.TotalSeconds
+                ?? defaults.TimeLimitSeconds,
             WorkLimit = Value(_workLimit, Whole<long>, "a whole number"),
             MaxMoves = Value(_maxMoves, Whole<int>, "a whole number"),
             MaxSlots = Value(_maxSlots, Whole<int>, "a whole number"),

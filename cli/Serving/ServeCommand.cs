@@ -17,7 +17,8 @@ internal sealed class ServeCommand
     private readonly Option<string> _metrics = new("--metrics") { HelpName = "URL", Description = "Where to serve /metrics for Prometheus, such as http://127.0.0.1:9090." };
     private readonly Option<string> _prices = new("--prices") { HelpName = "FILE", Description = "Your own node prices." };
     private readonly Option<string> _latency = new("--latency") { HelpName = "FILE", Description = "Latencies between regions." };
-    private readonly Option<string> _catalog = new("--catalog") { HelpName = "FILE", Description = "The instance types that plans may buy." };
+    private readonly Option<string> _catalog =
+        new("--catalog") { HelpName = "FILE", Description = "The instance types that plans may buy." };
     private readonly ClusterArguments _clusters = new();
     private readonly PlatformArguments _platform = new();
 

@@ -9,7 +9,12 @@ namespace Restow.Cli.Simulating;
 /// <summary><c>restow simulate</c>: clusters to rehearse on, for <c>apply</c>, <c>serve</c> or separate agents.</summary>
 internal sealed class SimulateCommand
 {
-    private readonly Argument<string[]> _dumps = new("[NAME=]PATH") { Description = "A dump of one cluster, or a folder of such files. Default: the demo's three clusters.", Arity = ArgumentArity.ZeroOrMore };
+    private readonly Argument<string[]> _dumps = new("[NAME=]PATH")
+    {
+        Description = "A dump of one cluster, or a folder of such files. Default: the demo's three clusters.",
+        Arity = ArgumentArity.ZeroOrMore,
+    };
+
     private readonly Option<string> _kubeconfig = new("--write-kubeconfig") { HelpName = "FILE", Description = "A new file, with one context for each cluster. It is removed at the end.", Required = true };
     private readonly Option<ushort?> _port = new("--first-port") { HelpName = "PORT", Description = "The first cluster's port on 127.0.0.1; the others follow it. Default: free ports." };
 

@@ -59,12 +59,15 @@ public sealed record PlanResource(Guid Id, PlanState State, string RequestedBy, 
     /// <summary>An hour's price of the nodes that the plan is to release, less those that it buys. Null until it is solved.</summary>
     public double? PromisedSaving => Summary?.Saving;
 
-    /// <summary>An hour's price of the nodes that the run has released, less those that were taken back and those that it has bought.</summary>
+    /// <summary>
+    /// An hour's price of the nodes that the run has released, less those that were taken back and those that it has bought.
+    /// </summary>
     public double AchievedSaving =>
         Math.Round(Releases.Where(release => release.State != ReleaseState.Returned).Sum(release => release.HourlyPrice) - Spent, 9);
 
     /// <summary>An hour's price of the released nodes that have left their cluster, less those that the run has bought.</summary>
-    public double RealisedSaving => Releases.Where(release => release.State == ReleaseState.Gone).Sum(release => release.HourlyPrice) - Spent;
+    public double RealisedSaving =>
+        Releases.Where(release => release.State == ReleaseState.Gone).Sum(release => release.HourlyPrice) - Spent;
 
     private double Spent => PurchaseProgress.CostOf(Purchases);
 }

@@ -33,7 +33,8 @@ public sealed record PurchaseProgress(NodeRef Planned, string InstanceType, doub
     internal static double CostOf(IEnumerable<PurchaseProgress> purchases) =>
         purchases.Where(purchase => purchase.IsBilled).Sum(purchase => purchase.HourlyPrice);
 
-    internal static PurchaseProgress Of(Purchase purchase) => new(purchase.Ref, purchase.InstanceType, purchase.HourlyPrice, PurchaseState.Waiting);
+    internal static PurchaseProgress Of(Purchase purchase) =>
+        new(purchase.Ref, purchase.InstanceType, purchase.HourlyPrice, PurchaseState.Waiting);
 }
 
 public enum PurchaseState

@@ -29,7 +29,9 @@ internal static class RunWording
             PurchaseState.InUse when purchase.Failed => "stays, since pods have been scheduled there",
             _ => null,
         };
-        return outcome is null ? null : $"{purchase.Target.Cluster}/{purchase.Target.Node} ({purchase.InstanceType}) {outcome}: {purchase.Reason}";
+        return outcome is null
+            ? null
+            : $"{purchase.Target.Cluster}/{purchase.Target.Node} ({purchase.InstanceType}) {outcome}: {purchase.Reason}";
     }
 
     /// <summary>"730.00 of the 1,460.00 a month promised (50.0%)".</summary>

@@ -34,10 +34,15 @@ public sealed record ClusterFacts(string Name, IReadOnlyList<Fact> Facts)
     /// <summary>The nodes that may hold pods which a partial dump lacks.</summary>
     public IReadOnlyCollection<string> PartlyKnownNodes { get; init; } = [];
 
-    /// <summary>What its agent does with an empty node: <c>cordon</c>, <c>delete</c>, <c>cluster-api</c> or <c>webhook</c>. Null with no agent.</summary>
+    /// <summary>
+    /// What its agent does with an empty node: <c>cordon</c>, <c>delete</c>, <c>cluster-api</c> or <c>webhook</c>. Null with no
+    /// agent.
+    /// </summary>
     public string? ReleaseMode { get; init; }
 
-    /// <summary>How its agent gets a node: <c>none</c>, <c>karpenter</c>, <c>cluster-api</c> or <c>webhook</c>. Null with no agent.</summary>
+    /// <summary>
+    /// How its agent gets a node: <c>none</c>, <c>karpenter</c>, <c>cluster-api</c> or <c>webhook</c>. Null with no agent.
+    /// </summary>
     public string? ProvisionMode { get; init; }
 
     /// <summary>The instance types that its regions sell. Its pools decide which of them it can have.</summary>

@@ -68,7 +68,9 @@ public sealed record NodePoolFact : OptionalFact
     /// <summary>Its settings forbid Karpenter to remove an empty node.</summary>
     public bool KeepsEmptyNodes { get; init; }
 
-    /// <summary>The API group of its node class, such as <c>karpenter.k8s.aws</c>. Null if it names none, and so can make no node.</summary>
+    /// <summary>
+    /// The API group of its node class, such as <c>karpenter.k8s.aws</c>. Null if it names none, and so can make no node.
+    /// </summary>
     public string? NodeClassGroup { get; init; }
 
     public IReadOnlyDictionary<string, string> NodeLabels { get; init; } = ReadOnlyDictionary<string, string>.Empty;

@@ -50,7 +50,10 @@ public sealed record StepCommand(Guid PlanId, int Step, StepKind Kind)
     /// <summary>No node is ordered after this, or without it. It is renewed as <see cref="ReleaseUntil"/> is.</summary>
     public DateTimeOffset? OrderUntil { get; init; }
 
-    /// <summary>For <see cref="StepKind.GiveBack"/> and <see cref="StepKind.Finish"/>: purchases, by the plan's names, to end unless they hold pods.</summary>
+    /// <summary>
+    /// For <see cref="StepKind.GiveBack"/> and <see cref="StepKind.Finish"/>: purchases, by the plan's names, to end unless they
+    /// hold pods.
+    /// </summary>
     public IReadOnlyList<string> GiveBack { get; init; } = [];
 }
 

@@ -33,7 +33,10 @@ internal static class RunGate
 
     /// <summary>The policies that have a say in a solved plan.</summary>
     public static async Task<List<Policy>> PoliciesOfAsync(this RestowDb db, PlanRecord plan, CancellationToken cancellation) =>
-        PolicyScopes.Governing(await db.Policies.OrderBy(record => record.Name).Select(record => record.Policy).ToListAsync(cancellation), plan.Policy, plan.Summary!);
+        PolicyScopes.Governing(
+            await db.Policies.OrderBy(record => record.Name).Select(record => record.Policy).ToListAsync(cancellation),
+            plan.Policy,
+            plan.Summary!);
 
     private static RunWait? OverLimit(Policy policy, int limit, int moves, List<DateTimeOffset> today)
     {

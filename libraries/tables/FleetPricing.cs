@@ -13,10 +13,12 @@ internal static class FleetPricing
 
     /// <param name="userPricesOf">Gives the price file for a cluster's name.</param>
     /// <param name="catalogOf">Likewise, the catalog.</param>
-    public static FleetFacts ApplyByCluster(FleetFacts fleet, Func<string, PriceTable?> userPricesOf, Func<string, IReadOnlyList<MachineType>?> catalogOf)
+    public static FleetFacts ApplyByCluster(
+        FleetFacts fleet, Func<string, PriceTable?> userPricesOf, Func<string, IReadOnlyList<MachineType>?> catalogOf)
     {
         var nodes = fleet.Clusters.SelectMany(cluster => cluster.Facts.OfType<NodeFact>().Select(node => PricedNode.Of(node, cluster, userPricesOf(cluster.Name)))).ToList();
         var byCluster = nodes.ToLookup(priced => priced.Cluster);
+        var currencies = nodes.Where(priced => priced.Price.Hourly > 0).Select(priced => priced.Currency).Distinct().ToList();
         return fleet with
         {
             Clusters = [.. fleet.Clusters.Select(cluster => cluster with
@@ -24,7 +26,7 @@ internal static class FleetPricing
                 Prices = byCluster[cluster.Name].ToDictionary(priced => priced.Node.Name, priced => priced.Price),
                 Catalog = new ClusterCatalog(cluster, byCluster[cluster.Name], userPricesOf(cluster.Name)).From(catalogOf(cluster.Name)),
             })],
-            Currency = nodes.Where(priced => priced.Price.Hourly > 0).Select(priced => priced.Currency).Distinct().ToList() is [not "" and var one] ? one : null,
+            Currency = currencies is [not "" and var one] ? one : null,
             Warnings = [.. fleet.Warnings, .. StaleFeeds(fleet), .. Doubts(nodes)],
         };
     }

@@ -30,7 +30,9 @@ internal static class BeforeAndAfter
     private static Markup Row(DrawnNode node)
     {
         var after = node.Released ? Html($"""<span class="released">Released<span>, saves {Monthly(node.HourlyPrice)}</span></span>""") : Gauge(node.After);
-        var before = node.Purchase is { } bought ? Html($"""<span class="bought">Bought<span>, {bought.InstanceType}</span></span>""") : Gauge(node.Before);
+        var before = node.Purchase is { } bought
+            ? Html($"""<span class="bought">Bought<span>, {bought.InstanceType}</span></span>""")
+            : Gauge(node.Before);
         return $"""<tr><th scope="row">{node.Ref.Node}</th><td class="number">{Monthly(node.HourlyPrice)}</td><td>{before}</td><td>{after}</td></tr>""";
     }
 

@@ -18,7 +18,8 @@ internal static class SlotStepper
     private const int CardWidth = 38;
 
     /// <summary>With more moves in a slot, its lines are a tangle.</summary>
-    public static bool CanDraw(DrawnPlan plan) => plan.OfKind(MoveKind.Surge).CountBy(move => move.Slot).All(slot => slot.Value <= MostMovesInSlot);
+    public static bool CanDraw(DrawnPlan plan) =>
+        plan.OfKind(MoveKind.Surge).CountBy(move => move.Slot).All(slot => slot.Value <= MostMovesInSlot);
 
     public static Markup Of(DrawnPlan plan) => plan.OfKind(MoveKind.Surge) is not [_, ..] surges ? None : Parts.Section(
         "Slot by slot",

@@ -79,7 +79,8 @@ internal static class PlanMaker
     {
         var options = problem.Book.Options;
         double? boundWithPurchases = null;
-        if (options.Buy && new PurchaseSearch(fleet, options, problem.Alpha).Run(problem.Fleet, solver, budget, out boundWithPurchases) is { } buying)
+        if (options.Buy
+            && new PurchaseSearch(fleet, options, problem.Alpha).Run(problem.Fleet, solver, budget, out boundWithPurchases) is { } buying)
         {
             return buying;
         }

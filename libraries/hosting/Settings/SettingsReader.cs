@@ -18,7 +18,9 @@ internal static class SettingsReader
         var settings = new T();
         try
         {
-            WithDurationsRead<T>(configuration, section).GetSection(section).Bind(settings, binder => binder.ErrorOnUnknownConfiguration = true);
+            WithDurationsRead<T>(configuration, section)
+                .GetSection(section)
+                .Bind(settings, binder => binder.ErrorOnUnknownConfiguration = true);
         }
         catch (InvalidOperationException error)
         {

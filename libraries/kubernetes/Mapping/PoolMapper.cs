@@ -14,7 +14,8 @@ internal sealed class PoolMapper(SharedValues shared, SelectorMapper selectors)
     private static readonly (string Hint, string Resource)[] Sizes =
         [("cpu", ResourceNames.Cpu), ("memory", ResourceNames.Memory), ("maxPods", ResourceNames.Pods), ("ephemeral-disk", "ephemeral-storage")];
 
-    public static bool Reads(string annotation) => annotation is MinSize or MaxSize || annotation.StartsWith(Hint, StringComparison.Ordinal);
+    public static bool Reads(string annotation) =>
+        annotation is MinSize or MaxSize || annotation.StartsWith(Hint, StringComparison.Ordinal);
 
     public NodePoolFact NodePool(string name, Field spec)
     {
@@ -52,13 +53,15 @@ internal sealed class PoolMapper(SharedValues shared, SelectorMapper selectors)
             MinSize = Count(MinSize),
             MaxSize = Count(MaxSize),
             ClusterName = shared.OptionalText(spec["clusterName"u8]),
-            NodeLabels = shared.Map(LabelsIn(marks.GetValueOrDefault(Hint + "labels"), spec["template"u8]["spec"u8]["failureDomain"u8].NonEmptyText())),
+            NodeLabels = shared.Map(
+                LabelsIn(marks.GetValueOrDefault(Hint + "labels"), spec["template"u8]["spec"u8]["failureDomain"u8].NonEmptyText())),
             Taints = shared.List(Entries(marks.GetValueOrDefault(Hint + "taints")).Select(TaintOf)),
             Capacity = shared.Map(CapacityIn(marks)),
         };
     }
 
-    private static string[] Entries(string? list) => (list ?? "").Split(',', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
+    private static string[] Entries(string? list) =>
+        (list ?? "").Split(',', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
 
     private static Dictionary<string, string> LabelsIn(string? list, string? zone)
     {

@@ -31,5 +31,6 @@ internal sealed class SelectorMapper(SharedValues shared)
 
     public Taint Taint(Field taint) => new(shared.Text(taint["key"u8]), shared.Text(taint["value"u8]), shared.Text(taint["effect"u8]));
 
-    public Requirement Expression(Field expression) => new(shared.Text(expression["key"u8]), shared.Text(expression["operator"u8]), shared.Texts(expression["values"u8]));
+    public Requirement Expression(Field expression) =>
+        new(shared.Text(expression["key"u8]), shared.Text(expression["operator"u8]), shared.Texts(expression["values"u8]));
 }

@@ -4,7 +4,9 @@ using Restow.Simulator.Storage;
 
 namespace Restow.Simulator.Controllers;
 
-/// <summary>Karpenter's part for a NodeClaim: it launches one, deletes one that finds no capacity, and ties its life to its Node's.</summary>
+/// <summary>
+/// Karpenter's part for a NodeClaim: it launches one, deletes one that finds no capacity, and ties its life to its Node's.
+/// </summary>
 internal sealed class ClaimController(ControlPlane plane)
 {
     public void See(Change change)

@@ -4,7 +4,9 @@ using Restow.Simulator.Storage;
 
 namespace Restow.Simulator.Controllers;
 
-/// <summary>Cluster API's part for a MachineSet. Unless a Machine is marked it ends the oldest, which a careless client will regret.</summary>
+/// <summary>
+/// Cluster API's part for a MachineSet. Unless a Machine is marked it ends the oldest, which a careless client will regret.
+/// </summary>
 internal sealed class MachineSetController(ControlPlane plane)
 {
     public void See(Change change)

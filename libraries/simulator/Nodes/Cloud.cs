@@ -56,9 +56,11 @@ internal sealed class Cloud(ControlPlane plane)
         if (delivery != Delivery.Never)
         {
             var node = new ClusterBuilder(plane.Name).Node(name, cpu: share * size.Cpu, memoryGi: share * size.MemoryGi).Merge(patch);
-            node.Child("metadata", "labels")[WellKnownLabels.Region] = plane.Store.List(Kinds.Node)[0].Labels.GetValueOrDefault(WellKnownLabels.Region);
+            node.Child("metadata", "labels")[WellKnownLabels.Region] = plane.Store.List(Kinds.Node)[0].Labels.GetValueOrDefault(
+                WellKnownLabels.Region);
             node.Child("metadata")["creationTimestamp"] = JsonEditing.Timestamp(DateTimeOffset.UtcNow);
-            plane.Agenda.After(plane.Options.BootDelay + (delivery == Delivery.Late ? Lateness : TimeSpan.Zero), () => Register(order, node, registered));
+            plane.Agenda.After(
+                plane.Options.BootDelay + (delivery == Delivery.Late ? Lateness : TimeSpan.Zero), () => Register(order, node, registered));
         }
 
         return true;

@@ -22,7 +22,8 @@ internal sealed class CatalogFile
 
     private CatalogFile(Row header, IReadOnlyList<Row> rows, char delimiter)
     {
-        _places = Required.Concat([Zone, Architecture, InstancePrices.Capacity]).ToDictionary(column => column, column => column.IndexIn(header));
+        _places = Required.Concat([Zone, Architecture, InstancePrices.Capacity])
+            .ToDictionary(column => column, column => column.IndexIn(header));
         _prices = new PriceRows<string>(rows, _places[InstancePrices.Price]!.Value, delimiter);
     }
 
@@ -40,7 +41,8 @@ internal sealed class CatalogFile
         return [.. rows.Select(row => (Row: row, Type: reader.TypeOf(row))).GroupBy(each => KeyOf(each.Type)).Select(OnlyOne)];
     }
 
-    private static (string, string?, string, bool) KeyOf(MachineType type) => (type.Region, type.Zone, type.Name.ToLowerInvariant(), type.IsSpot);
+    private static (string, string?, string, bool) KeyOf(MachineType type) =>
+        (type.Region, type.Zone, type.Name.ToLowerInvariant(), type.IsSpot);
 
     private static MachineType OnlyOne(IEnumerable<(Row Row, MachineType Type)> alike)
     {

@@ -17,8 +17,12 @@ internal sealed class ClusterCatalog(ClusterFacts cluster, IEnumerable<PricedNod
     /// <param name="file">Null if the user gave none.</param>
     public IReadOnlyList<MachineType> From(IReadOnlyList<MachineType>? file)
     {
-        var running = _machines.ToLookup(priced => priced.Node.InstanceType() ?? "", priced => priced.Node, StringComparer.OrdinalIgnoreCase);
-        var disk = _machines.Select(priced => priced.Node.Allocatable.GetValueOrDefault(Disk)).Where(size => size > 0).DefaultIfEmpty().Min();
+        var running = _machines.ToLookup(
+            priced => priced.Node.InstanceType() ?? "", priced => priced.Node, StringComparer.OrdinalIgnoreCase);
+        var disk = _machines.Select(priced => priced.Node.Allocatable.GetValueOrDefault(Disk))
+            .Where(size => size > 0)
+            .DefaultIfEmpty()
+            .Min();
         return
         [
             .. from region in _machines.GroupBy(priced => priced.Node.RegionIn(cluster.Name))
@@ -65,7 +69,8 @@ internal sealed class ClusterCatalog(ClusterFacts cluster, IEnumerable<PricedNod
 
     private IEnumerable<MachineType> Known(List<PricedNode> neighbours, string region)
     {
-        var provider = neighbours.Select(priced => InstanceSizes.Find(priced.Node.InstanceType())?.Provider).FirstOrDefault(name => name is not null);
+        var provider = neighbours.Select(priced => InstanceSizes.Find(priced.Node.InstanceType())?.Provider)
+            .FirstOrDefault(name => name is not null);
         return
             from size in Sizes(neighbours, provider).DistinctBy(size => size.Name, StringComparer.OrdinalIgnoreCase)
             from isSpot in (bool[])[false, true]
@@ -99,8 +104,11 @@ internal sealed class ClusterCatalog(ClusterFacts cluster, IEnumerable<PricedNod
     private Dictionary<string, long> Estimate(string? provider, IReadOnlyDictionary<string, long> capacity)
     {
         var room = RoomEstimate.Of(provider, capacity);
-        var larger = _machines.Select(priced => priced.Node.Allocatable).Where(other => other.GetValueOrDefault(ResourceNames.Cpu) >= room[ResourceNames.Cpu]);
-        room[ResourceNames.Pods] = larger.Select(other => other.GetValueOrDefault(ResourceNames.Pods)).Append(room[ResourceNames.Pods]).Min();
+        var larger = _machines.Select(priced => priced.Node.Allocatable)
+            .Where(other => other.GetValueOrDefault(ResourceNames.Cpu) >= room[ResourceNames.Cpu]);
+        room[ResourceNames.Pods] = larger.Select(other => other.GetValueOrDefault(ResourceNames.Pods))
+            .Append(room[ResourceNames.Pods])
+            .Min();
         return room;
     }
 

@@ -47,5 +47,6 @@ internal static class RoomEstimate
     };
 
     private static double Kept(double amount, (double UpTo, double Share)[] tiers) =>
-        tiers.Select((tier, index) => tier.Share * Math.Max(0, Math.Min(amount, tier.UpTo) - (index == 0 ? 0 : tiers[index - 1].UpTo))).Sum();
+        tiers.Select((tier, index) => tier.Share * Math.Max(0, Math.Min(amount, tier.UpTo) - (index == 0 ? 0 : tiers[index - 1].UpTo)))
+            .Sum();
 }

@@ -10,7 +10,9 @@ internal sealed class InstancePrices(PriceRows<InstancePrices.Key> prices, IEnum
 
     public static readonly Column Region = new("region", "(cloud)?region(name|code)?|location");
     public static readonly Column InstanceType = new("instance_type", "(instance|machine|node|vm)(type|size)|instance|type|sku");
-    public static readonly Column Price = new("hourly_price", "(hourly)?(price|cost|rate)(in)?(usd|eur|gbp)?(perhour|hourly|hour|hr|h)?(usd|eur|gbp)?|hourly|(usd|eur|gbp)(perhour|hour|hr|h)");
+    public static readonly Column Price = new(
+        "hourly_price",
+        "(hourly)?(price|cost|rate)(in)?(usd|eur|gbp)?(perhour|hourly|hour|hr|h)?(usd|eur|gbp)?|hourly|(usd|eur|gbp)(perhour|hour|hr|h)");
     public static readonly Column Capacity = new("capacity_type", "lifecycle|purchaseoption");
 
     public static IReadOnlyList<Column> RequiredColumns { get; } = [Region, InstanceType, Price];

@@ -122,7 +122,8 @@ internal sealed class ClusterApi(KubernetesClientConfiguration configuration, Ti
     private static string Query(params (string Name, string? Value)[] parameters) =>
         "?" + string.Join('&', parameters.Where(parameter => parameter.Value is not null).Select(parameter => $"{parameter.Name}={Uri.EscapeDataString(parameter.Value!)}"));
 
-    private async Task<(List<T> Items, string Version)> ReadPagesAsync<T>(string path, Func<JsonElement, T> map, CancellationToken cancellation) =>
+    private async Task<(List<T> Items, string Version)> ReadPagesAsync<T>(
+        string path, Func<JsonElement, T> map, CancellationToken cancellation) =>
         await ApiRetries.Lists.ExecuteAsync(async _ =>
         {
             (List<T> Items, string Version) list = ([], "");

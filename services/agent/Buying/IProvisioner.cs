@@ -55,5 +55,6 @@ internal static class Provisioners
         _ => null,
     };
 
-    public static bool IsFinal(Exception error) => error is ProvisionException or WebhookException or ClusterException { IsTransient: false };
+    public static bool IsFinal(Exception error) =>
+        error is ProvisionException or WebhookException or ClusterException { IsTransient: false };
 }

@@ -27,7 +27,9 @@ internal sealed class KarpenterProvisioner(LiveCluster cluster) : IProvisioner
 
     public async Task PlaceAsync(Order order, Purchase purchase, CancellationToken cancellation)
     {
-        var name = purchase.Pool is { Kind: PoolRef.NodePool } wanted ? wanted.Name : throw new ProvisionException("It is from no NodePool.");
+        var name = purchase.Pool is { Kind: PoolRef.NodePool } wanted
+            ? wanted.Name
+            : throw new ProvisionException("It is from no NodePool.");
         using var turn = await cluster.Pools.TakeAsync(name, cancellation);
         var pool = await cluster.Api.GetAsync(ResourceKinds.NodePool, null, name, cancellation);
         if (pool is null || cluster.FactOf<NodePoolFact>(pool) is not { IsStatic: false, Deleting: false, NodeClassGroup: not null } fact)
@@ -79,7 +81,8 @@ internal sealed class KarpenterProvisioner(LiveCluster cluster) : IProvisioner
     private async Task CheckLimitsAsync(NodePoolFact pool, Purchase purchase, CancellationToken cancellation)
     {
         var claims = pool.Limits.Count == 0 ? []
-            : await cluster.Api.ListAsync(ResourceKinds.NodeClaim, space: null, $"{NodeTraits.KarpenterPool}={pool.Name}", fields: null, cancellation);
+            : await cluster.Api.ListAsync(
+                ResourceKinds.NodeClaim, space: null, $"{NodeTraits.KarpenterPool}={pool.Name}", fields: null, cancellation);
         List<IReadOnlyDictionary<string, long>> sizes = [.. claims.Where(claim => !claim.IsDeleting).Select(CapacityOf), purchase.Capacity];
         foreach (var (resource, most) in pool.Limits)
         {

@@ -12,7 +12,8 @@ internal sealed record MachineGroup(KubeObject Object, List<KubeObject> Machines
     /// Its controller has acted on its replicas, and it is not between two versions. A change made at any other time could
     /// cancel out the one before it, or end a Machine of another MachineSet.
     /// </summary>
-    public bool IsSteady => Machines.Count == Object.Replicas && Machines.DistinctBy(machine => (string?)machine.Controller?["uid"]).Count() <= 1;
+    public bool IsSteady =>
+        Machines.Count == Object.Replicas && Machines.DistinctBy(machine => (string?)machine.Controller?["uid"]).Count() <= 1;
 
     public override string ToString() => $"{Object.Kind.Kind} {Object.Namespace}/{Object.Name}";
 }
@@ -61,9 +62,12 @@ internal sealed class MachineGroups(LiveCluster cluster)
     {
         var name = $"{group.Kind.Kind} {group.Namespace}/{group.Name}";
         var selector = group.PodSelector ?? throw new ProvisionException($"{name} selects its Machines by no label.");
-        var current = await Api.GetAsync(group.Kind, group.Namespace, group.Name, cancellation) ?? throw new ProvisionException($"{name} has gone.");
+        var current = await Api.GetAsync(group.Kind, group.Namespace, group.Name, cancellation)
+            ?? throw new ProvisionException($"{name} has gone.");
         var machines = await ListAsync(ResourceKinds.Machine, group.Namespace, selector, cancellation);
-        return new(current, machines.FindAll(machine => !machine.IsDeleting && (group.Kind.Kind != "MachineSet" || machine.IsControlledBy(group))));
+        return new(
+            current,
+            machines.FindAll(machine => !machine.IsDeleting && (group.Kind.Kind != "MachineSet" || machine.IsControlledBy(group))));
     }
 
     /// <summary>Returns the group once it is so, or else as it stands when Cluster API has had its time.</summary>
@@ -87,7 +91,8 @@ internal sealed class MachineGroups(LiveCluster cluster)
     public async Task<bool> ReleaseAsync(KubeObject node, Func<Task<bool>> isStillWanted, CancellationToken cancellation)
     {
         var name = node.Annotation("cluster.x-k8s.io/machine") ?? throw new ProvisionException("it names no Machine of Cluster API.");
-        var machine = await GetAsync(ResourceKinds.Machine, node.Annotation("cluster.x-k8s.io/cluster-namespace") ?? "default", name, cancellation);
+        var machine = await GetAsync(
+            ResourceKinds.Machine, node.Annotation("cluster.x-k8s.io/cluster-namespace") ?? "default", name, cancellation);
         if (machine is null && await cluster.Api.GetAsync(ResourceKinds.Node, null, node.Name, cancellation) is null)
         {
             return true;
@@ -142,7 +147,9 @@ internal sealed class MachineGroups(LiveCluster cluster)
     public async Task<KubeObject> GroupOfAsync(KubeObject machine, CancellationToken cancellation)
     {
         async Task<KubeObject?> OwnerAsync(KubeObject? item, ResourceKind kind) =>
-            item?.ControllerKind == kind.Kind ? await GetAsync(kind, item.Namespace, (string)item.Controller!["name"]!, cancellation) : null;
+            item?.ControllerKind == kind.Kind
+                ? await GetAsync(kind, item.Namespace, (string)item.Controller!["name"]!, cancellation)
+                : null;
 
         var set = await OwnerAsync(machine, ResourceKinds.MachineSet);
         return await OwnerAsync(set, ResourceKinds.MachineDeployment)

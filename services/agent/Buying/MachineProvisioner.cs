@@ -38,18 +38,24 @@ internal sealed class MachineProvisioner(LiveCluster cluster) : IProvisioner
 
     public async Task PlaceAsync(Order order, Purchase purchase, CancellationToken cancellation)
     {
-        var pool = purchase.Pool is { IsMachineGroup: true } wanted ? wanted : throw new ProvisionException("It is from no MachineDeployment or MachineSet.");
+        var pool = purchase.Pool is { IsMachineGroup: true } wanted
+            ? wanted
+            : throw new ProvisionException("It is from no MachineDeployment or MachineSet.");
         var group = await _groups.GetAsync(ResourceKinds.Find(pool.Kind)!, pool.Namespace, pool.Name, cancellation)
             ?? throw new ProvisionException($"{pool} has gone.");
         using var turn = await _groups.TakeTurnAsync(group, cancellation);
-        while (await _groups.WaitAsync(group, seen => seen.IsSteady || IsNotedOn(seen.Object, order), cancellation) is var current && !IsNotedOn(current.Object, order))
+        while (await _groups.WaitAsync(group, seen => seen.IsSteady || IsNotedOn(seen.Object, order), cancellation) is var current
+            && !IsNotedOn(current.Object, order))
         {
             if (!current.IsSteady || !(current.Object.Replicas < cluster.FactOf<MachineGroupFact>(current.Object).MaxSize))
             {
-                throw new ProvisionException(current.IsSteady ? $"{pool} is at its maximum size." : $"{pool} is being scaled or rolled out.");
+                throw new ProvisionException(
+                    current.IsSteady ? $"{pool} is at its maximum size." : $"{pool} is being scaled or rolled out.");
             }
 
-            var raise = new Patch().Spec("replicas", current.Object.Replicas + 1).Annotation(NotePrefix + order.Id, NoteOf(current.Machines));
+            var raise = new Patch()
+                .Spec("replicas", current.Object.Replicas + 1)
+                .Annotation(NotePrefix + order.Id, NoteOf(current.Machines));
             await _groups.Api.PatchAsync(current.Object, raise, cancellation);
         }
 
@@ -75,7 +81,8 @@ internal sealed class MachineProvisioner(LiveCluster cluster) : IProvisioner
         {
             var patch = new Patch().Annotation(NotePrefix + order.Id, null);
             var isOwed = current.Machines.Count < current.Object.Replicas && machine is null;
-            await _groups.Api.PatchAsync(current.Object, isOwed ? patch.Spec("replicas", current.Object.Replicas - 1) : patch, cancellation);
+            await _groups.Api.PatchAsync(
+                current.Object, isOwed ? patch.Spec("replicas", current.Object.Replicas - 1) : patch, cancellation);
         }
     }
 

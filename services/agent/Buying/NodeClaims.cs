@@ -41,7 +41,8 @@ internal static class NodeClaims
         }
 
         annotations[PlanMarks.BoughtBy] = order.Plan.ToString();
-        annotations[OrderedCapacity] = new JsonObject(purchase.Capacity.Select(size => KeyValuePair.Create(size.Key, (JsonNode?)size.Value))).ToJsonString();
+        annotations[OrderedCapacity] =
+            new JsonObject(purchase.Capacity.Select(size => KeyValuePair.Create(size.Key, (JsonNode?)size.Value))).ToJsonString();
         Shields.AddTo(annotations, order.Plan);
 
         var requirements = Requirements(purchase, fact);
@@ -57,7 +58,8 @@ internal static class NodeClaims
             ["values"] = new JsonArray([.. requirement.Values.Select(value => (JsonNode)value)]),
         })]);
         var kind = ResourceKinds.NodeClaim;
-        return new KubeObject(kind, new JsonObject { ["apiVersion"] = kind.ApiVersion, ["kind"] = kind.Kind, ["metadata"] = metadata, ["spec"] = spec });
+        return new KubeObject(
+            kind, new JsonObject { ["apiVersion"] = kind.ApiVersion, ["kind"] = kind.Kind, ["metadata"] = metadata, ["spec"] = spec });
     }
 
     private static bool IsUsersOwn(string key) => key.Split('/') is not [var domain, _]
@@ -71,9 +73,11 @@ internal static class NodeClaims
         var narrowed = always.Union(pool.Requirements.Select(requirement => requirement.Key).Where(key => !MachineLabels.IsOfType(key)))
             .Where(purchase.Labels.ContainsKey)
             .ToDictionary(key => key, key => purchase.Labels[key]);
-        var broken = pool.Requirements.FirstOrDefault(requirement => narrowed.TryGetValue(requirement.Key, out var value) && requirement.IsMetBy(value) != true);
+        var broken = pool.Requirements.FirstOrDefault(
+            requirement => narrowed.TryGetValue(requirement.Key, out var value) && requirement.IsMetBy(value) != true);
         return broken is not null
             ? throw new ProvisionException($"The NodePool {pool.Name} no longer allows {broken.Key}={narrowed[broken.Key]}.")
-            : [.. narrowed.Select(label => new Requirement(label.Key, "In", [label.Value])), .. pool.Requirements.Where(other => !narrowed.ContainsKey(other.Key))];
+            : [.. narrowed.Select(label => new Requirement(label.Key, "In", [label.Value])),
+                .. pool.Requirements.Where(other => !narrowed.ContainsKey(other.Key))];
     }
 }

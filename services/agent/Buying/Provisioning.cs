@@ -34,7 +34,9 @@ internal sealed class Provisioning(Step step, Purchase purchase)
         }
     }
 
-    /// <summary>The plan may have been paused or stopped since this command was sent, and only the executor can say that it has not.</summary>
+    /// <summary>
+    /// The plan may have been paused or stopped since this command was sent, and only the executor can say that it has not.
+    /// </summary>
     private async Task WaitForConsentAsync(CancellationToken cancellation)
     {
         while (!(_cluster.Now <= step.Command.OrderUntil))
@@ -70,7 +72,9 @@ internal sealed class Provisioning(Step step, Purchase purchase)
             }
 
             step.Obstacle = null;
-            return ArrivalCheck.WhyNotAsOrdered(fact, purchase) is { } fault ? throw new ProvisionException($"It came as {node.Name}, which {fault}.") : node.Name;
+            return ArrivalCheck.WhyNotAsOrdered(fact, purchase) is { } fault
+                ? throw new ProvisionException($"It came as {node.Name}, which {fault}.")
+                : node.Name;
         }
     }
 
@@ -80,7 +84,9 @@ internal sealed class Provisioning(Step step, Purchase purchase)
         var plan = step.Plan.ToString();
         var node = await _cluster.Api.UpdateAsync(
             await _cluster.Api.GetAsync(ResourceKinds.Node, null, name, cancellation),
-            found => found.Annotation(PlanMarks.BoughtBy) == plan ? null : new Patch().Annotation(PlanMarks.BoughtBy, plan).Label(PlanMarks.Purchase, _order.Id),
+            found => found.Annotation(PlanMarks.BoughtBy) == plan
+                ? null
+                : new Patch().Annotation(PlanMarks.BoughtBy, plan).Label(PlanMarks.Purchase, _order.Id),
             cancellation);
         return node is null ? null : await new Shields(_cluster, step.Plan).RaiseAsync(node, cancellation);
     }

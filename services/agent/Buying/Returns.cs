@@ -74,7 +74,8 @@ internal sealed class Returns(LiveCluster cluster, Guid plan)
             }
             else
             {
-                await cluster.Api.PatchAsync(node, new Patch().Spec("unschedulable", true).Annotation(RestowAnnotations.ReleasedBy, plan.ToString()), cancellation);
+                await cluster.Api.PatchAsync(
+                    node, new Patch().Spec("unschedulable", true).Annotation(RestowAnnotations.ReleasedBy, plan.ToString()), cancellation);
             }
         }
 

@@ -33,7 +33,8 @@ internal sealed class NodeReleaser(Step step, bool isActive)
     /// <summary>Null if no pod and no opt-out keeps the node, by a list made now.</summary>
     public static async Task<Fault?> WhyOccupiedAsync(LiveCluster cluster, NodeFact node, Guid plan, CancellationToken cancellation)
     {
-        Fact? OwnerOf(Fact? fact) => fact?.Owner is { Kind: not "Node" } owner ? cluster.Cache.Find(new(owner.Kind, fact.Namespace, owner.Name)) : null;
+        Fact? OwnerOf(Fact? fact) =>
+            fact?.Owner is { Kind: not "Node" } owner ? cluster.Cache.Find(new(owner.Kind, fact.Namespace, owner.Name)) : null;
 
         var listed = await cluster.Api.ListAsync(ResourceKinds.Pod, space: null, labels: null, $"spec.nodeName={node.Name}", cancellation);
         var pods = listed.ConvertAll(cluster.FactOf<PodFact>);
@@ -173,10 +174,12 @@ internal sealed class NodeReleaser(Step step, bool isActive)
                 case ReleaseMode.Delete:
                     return node.IsDeleting || await _cluster.Api.DeleteAsync(node, cancellation) ? Deleted : null;
                 case ReleaseMode.Webhook:
-                    var isDelivered = await new NodeWebhook(_cluster).ReleaseAsync(step.Plan, node, () => IsStillFreeAsync(node, cancellation), cancellation);
+                    var isDelivered = await new NodeWebhook(_cluster)
+                        .ReleaseAsync(step.Plan, node, () => IsStillFreeAsync(node, cancellation), cancellation);
                     return isDelivered ? "The webhook was told." : null;
                 case ReleaseMode.ClusterApi:
-                    var isEnded = await new MachineGroups(_cluster).ReleaseAsync(node, () => IsStillFreeAsync(node, cancellation), cancellation);
+                    var isEnded = await new MachineGroups(_cluster)
+                        .ReleaseAsync(node, () => IsStillFreeAsync(node, cancellation), cancellation);
                     return isEnded ? "Its Machine was ended." : null;
                 default:
                     return Left;

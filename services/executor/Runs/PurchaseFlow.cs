@@ -84,7 +84,8 @@ internal sealed class PurchaseFlow(RunState run)
     public List<string> OpenIn(string cluster) =>
         [.. _purchases.All.Where(purchase => purchase.Planned.Cluster == cluster && IsOpen(purchase)).Select(purchase => purchase.Planned.Node)];
 
-    private static bool IsOpen(PurchaseProgress purchase) => purchase.State is PurchaseState.Ordered or PurchaseState.Ready or PurchaseState.Returning;
+    private static bool IsOpen(PurchaseProgress purchase) =>
+        purchase.State is PurchaseState.Ordered or PurchaseState.Ready or PurchaseState.Returning;
 
     /// <summary>Null once its last step has been sent, which takes the place of every other.</summary>
     private ClusterData? ClusterOf(PurchaseProgress purchase) =>
@@ -92,7 +93,8 @@ internal sealed class PurchaseFlow(RunState run)
 
     private void Order(int id)
     {
-        if (_purchases.All.ElementAtOrDefault(id) is not { State: PurchaseState.Waiting } progress || ClusterOf(progress) is not { } cluster)
+        if (_purchases.All.ElementAtOrDefault(id) is not { State: PurchaseState.Waiting } progress
+            || ClusterOf(progress) is not { } cluster)
         {
             return;
         }
@@ -130,7 +132,8 @@ internal sealed class PurchaseFlow(RunState run)
             var (name, node) = purchase.Planned;
             _purchases[id] = purchase with { State = PurchaseState.Returning };
             run.Close(cluster.Open, step => step.Command.Purchase?.Node == node);
-            cluster.Open.Add(run.Open(name, run.Data.NextStep(), StepKind.GiveBack, moves: [], command => command with { GiveBack = [node] }));
+            cluster.Open.Add(
+                run.Open(name, run.Data.NextStep(), StepKind.GiveBack, moves: [], command => command with { GiveBack = [node] }));
             run.Audit(hasFailed ? "purchase.failed" : "purchase.dropped", purchase.Target, reason);
         }
 

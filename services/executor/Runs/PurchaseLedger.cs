@@ -25,5 +25,6 @@ internal sealed class PurchaseLedger(IReadOnlyList<Purchase> planned, IEnumerabl
         }
     }
 
-    public List<int> Where(Func<PurchaseProgress, bool> wanted) => [.. Enumerable.Range(0, _progress.Count).Where(id => wanted(_progress[id]))];
+    public List<int> Where(Func<PurchaseProgress, bool> wanted) =>
+        [.. Enumerable.Range(0, _progress.Count).Where(id => wanted(_progress[id]))];
 }

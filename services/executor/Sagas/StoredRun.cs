@@ -96,7 +96,8 @@ internal sealed class StoredRun
         var (plan, purchases) = (record.Id, record.Plan!.Buy);
         var moves = await db.RunMoves.Where(row => row.PlanId == plan).OrderBy(row => row.Id).Select(row => row.Progress).ToListAsync(cancellation);
         var nodes = await db.RunNodes.AsNoTracking().Where(row => row.PlanId == plan).OrderBy(row => row.Id).ToListAsync(cancellation);
-        return new RunLedger(moves, nodes.Select(row => row.Progress), nodes.Where(row => row.HasOwnCordon).Select(row => row.Progress.Node))
+        return new RunLedger(
+            moves, nodes.Select(row => row.Progress), nodes.Where(row => row.HasOwnCordon).Select(row => row.Progress.Node))
         {
             Purchases = new(purchases, purchases.Count == 0 ? [] : await db.PurchasesOfAsync(plan, cancellation)),
         };

@@ -8,7 +8,7 @@ namespace Restow.Planner.Access;
 
 /// <summary>
 /// Bounds the audit entries of refused requests, since that log is never pruned and each entry takes the write lock.
-/// In each hour, a caller's first refusals get an entry each, and the rest are counted in one.
+/// In each hour, a caller's first refusals get an entry each, as does its first of each kind. The rest are counted in one.
 /// </summary>
 internal sealed partial class RefusalLog(Database database, PlannerSettings settings, TimeProvider time, ILogger<RefusalLog> log)
     : PeriodicWorker(settings.CheckInterval, time, log)
@@ -36,7 +36,8 @@ internal sealed partial class RefusalLog(Database database, PlannerSettings sett
             var caller = isTracked ? refusal.Actor : AuditEntry.SystemActor;
             _tallies.TryAdd(caller, new Tally());
             var tally = _tallies[caller];
-            if (isTracked && tally.Entries < EntriesPerCaller)
+            var isNewKind = tally.Kinds.Add(kind);
+            if (isTracked && (isNewKind || tally.Entries < EntriesPerCaller))
             {
                 tally.Entries++;
                 return true;
@@ -118,6 +119,8 @@ internal sealed partial class RefusalLog(Database database, PlannerSettings sett
     private sealed class Tally
     {
         public int Entries { get; set; }
+
+        public HashSet<string> Kinds { get; } = [];
 
         public Dictionary<string, int> Counted { get; } = [];
     }

@@ -39,7 +39,8 @@ internal static class AuditExport
     // Every field is quoted: a spreadsheet that splits at semicolons would otherwise find a new cell in the middle of one.
     private static readonly CsvWriterOptions Quoted = new() { Quoting = CsvQuoting.Always };
 
-    public static PushStreamHttpResult Stream(IAsyncEnumerable<List<AuditEntry>> pages, ExportFormat format, CancellationToken cancellation) =>
+    public static PushStreamHttpResult Stream(
+        IAsyncEnumerable<List<AuditEntry>> pages, ExportFormat format, CancellationToken cancellation) =>
         TypedResults.Stream(
             async body =>
             {
@@ -58,7 +59,9 @@ internal static class AuditExport
 
     // CsvHelper's own guard looks only at the first character, and a spreadsheet may trim a cell before it looks for a formula.
     private static string AsText(string field) =>
-        field is ['\t' or '\r' or '\n', ..] || field.TrimStart() is ['=' or '+' or '-' or '@' or '＝' or '＋' or '－' or '＠', ..] ? $"'{field}" : field;
+        field is ['\t' or '\r' or '\n', ..] || field.TrimStart() is ['=' or '+' or '-' or '@' or '＝' or '＋' or '－' or '＠', ..]
+            ? $"'{field}"
+            : field;
 
     private static string Rows(IEnumerable<IEnumerable<string>> rows)
     {

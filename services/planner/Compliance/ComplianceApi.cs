@@ -88,7 +88,8 @@ internal static class ComplianceApi
         from cluster in plan.Summary!.Clusters
         let released = plan.Releases.FindAll(release => release.Cluster == cluster.Name)
         let gone = released.FindAll(release => release.State == ReleaseState.Gone)
-        let spent = PurchaseProgress.CostOf(plan.Purchases.Select(row => row.Progress).Where(purchase => purchase.Planned.Cluster == cluster.Name))
+        let spent = PurchaseProgress.CostOf(
+            plan.Purchases.Select(row => row.Progress).Where(purchase => purchase.Planned.Cluster == cluster.Name))
         select new MonthlySaving(
             month, cluster.Name, Plans: 1, cluster.Saving, released.Sum(node => node.HourlyPrice) - spent, gone.Sum(node => node.HourlyPrice) - spent);
 

@@ -26,7 +26,9 @@ internal sealed class PlanSearch(Database database, FleetView fleet, FleetTables
             throw new InputException($"No cluster{scope} is reporting. Start an agent, and check that it reaches the broker.");
         }
 
-        var facts = policy is null ? live : await database.ReadAsync(db => PolicyHolds.ApplyAsync(db, live, policy, ownPlan: null, cancellation));
+        var facts = policy is null
+            ? live
+            : await database.ReadAsync(db => PolicyHolds.ApplyAsync(db, live, policy, ownPlan: null, cancellation));
 
         // On a thread of its own: the pool's threads serve the API and the repairs of running plans.
         var found = await Task.Factory.StartNew(() => search(facts), cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default);

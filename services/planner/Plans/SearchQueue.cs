@@ -25,7 +25,8 @@ internal sealed class SearchQueue(Database database, TimeProvider time)
         var rows = await database.ReadAsync(db => Solving(db)
             .Select(plan => new { plan.Id, plan.RequestedBy, plan.CreatedAt, plan.ClaimedUntil, plan.Options })
             .ToListAsync(stopping));
-        var plans = rows.ConvertAll(row => (row.Id, row.CreatedAt, row.ClaimedUntil, Queue: (row.RequestedBy, Lane: SearchLanes.Of(row.Options))));
+        var plans = rows.ConvertAll(
+            row => (row.Id, row.CreatedAt, row.ClaimedUntil, Queue: (row.RequestedBy, Lane: SearchLanes.Of(row.Options))));
         foreach (var gone in _lastTurns.Keys.Except(plans.Select(plan => plan.Queue)).ToList())
         {
             _lastTurns.Remove(gone);

@@ -27,7 +27,8 @@ internal static class PoliciesApi
         policies.MapDelete("/{name}", DeleteAsync).Needs(Right.Administer, "Delete a policy; its versions stay", Missing, StatusCodes.Status409Conflict);
         policies.MapGet("/{name}/versions", VersionsAsync).Needs(Right.Read, "Every version of a policy, newest first", Missing);
         policies.MapPost("/{name}/plans", RequestPlanAsync)
-            .Needs(Right.Request, "Ask for a plan with a policy's scope, options and limits", Missing, StatusCodes.Status429TooManyRequests);
+            .Needs(
+                Right.Request, "Ask for a plan with a policy's scope, options and limits", Missing, StatusCodes.Status429TooManyRequests);
     }
 
     private static async Task<Page<PolicyResource>> ListAsync(Database database, TimeProvider time, CancellationToken cancellation)

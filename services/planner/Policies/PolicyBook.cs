@@ -53,7 +53,8 @@ internal static class PolicyBook
     /// <summary>Nobody has looked at a plan that was approved automatically, and the terms that let it through may be gone.</summary>
     private static async Task AbortUnseenAsync(Change change, Policy changed, CancellationToken cancellation)
     {
-        var waiting = await change.Db.Plans.Where(plan => plan.State == PlanState.Approved && plan.Wish != RunWish.Abort).ToListAsync(cancellation);
+        var waiting = await change.Db.Plans.Where(plan => plan.State == PlanState.Approved && plan.Wish != RunWish.Abort)
+            .ToListAsync(cancellation);
         foreach (var plan in waiting.Where(plan => plan.Decision!.Actor == AuditEntry.PolicyActor + plan.Policy))
         {
             var reason = plan.Policy == changed.Name ? "The policy that approved it has changed."

@@ -31,7 +31,9 @@ internal sealed class Finding(PolicyRecord record, string trigger, FleetFacts fa
         ? options with { MaxRestarts = limits.AllowRestarts ? options.MaxRestarts : 0, Buy = options.Buy && limits.AllowPurchases }
         : null;
 
-    /// <summary>Steps that wait for a person, or that one has turned down, must not hold back what needs nobody, nor be forgotten for it.</summary>
+    /// <summary>
+    /// Steps that wait for a person, or that one has turned down, must not hold back what needs nobody, nor be forgotten for it.
+    /// </summary>
     public Task<Precedent?> FindPrecedentAsync(RestowDb db, CancellationToken cancellation) => Precedent.FindAsync(
         db, record, facts, earlier => plan.Release.Count == 0 || NeedsAPerson(earlier) == NeedsAPerson(_summary), cancellation);
 

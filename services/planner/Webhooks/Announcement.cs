@@ -38,7 +38,9 @@ internal static class Announcement
         [
             $"Restow: {Headlines[entry.Action]}{(entry.Actor == AuditEntry.SystemActor ? "" : $", by {entry.Actor}")}.",
             plan?.Summary is { } summary
-                ? $"Planned: {Figures.Monthly(summary.Saving, summary.Currency)} a month less, by {Wording.Count(summary.Moves, "move")} that free {Wording.Count(summary.Released, "node")} in {Wording.Some(summary.Clusters.Select(cluster => cluster.Name))}."
+                ? $"Planned: {Figures.Monthly(summary.Saving, summary.Currency)} a month less, "
+                    + $"by {Wording.Count(summary.Moves, "move")} that free {Wording.Count(summary.Released, "node")} "
+                    + $"in {Wording.Some(summary.Clusters.Select(cluster => cluster.Name))}."
                 : null,
             plan is { AchievedSaving: { } achieved, PromisedSaving: { } promised }
                 ? $"Achieved: {RunWording.Saving(achieved, promised)}."

@@ -24,7 +24,9 @@ public sealed class PurchaseBruteForceTests
             var plan = scene.Plan(options);
 
             var isBest = Math.Abs(plan.Solver.Objective - objective) < 1e-6;
-            Assert.True(isBest || (!plan.Solver.Optimal && plan.Solver.Objective > objective), $"Seed {seed} gives {plan.Solver}, and the best is {objective}.");
+            Assert.True(
+                isBest || (!plan.Solver.Optimal && plan.Solver.Objective > objective),
+                $"Seed {seed} gives {plan.Solver}, and the best is {objective}.");
             Assert.True(plan.Cost.LowerBound <= cost + 1e-6, $"Seed {seed} has a bound above its best plan.");
             Assert.Empty(Verifier.Check(scene.Facts, PlanSteps.Of(plan), options));
             (buying, proven) = (buying + Math.Sign(plan.Buy.Count), proven + (plan.Solver.Optimal ? 1 : 0));
@@ -42,7 +44,8 @@ public sealed class PurchaseBruteForceTests
         {
             var room = new Dictionary<string, long>(Shapes.Cpu(random.Next(2, 9), 32).Requests) { [ResourceNames.Pods] = 110 };
             var price = new NodePrice(random.Next(1, 12) / 8.0, PriceSource.File);
-            scene.Main.Catalog.Add(new MachineType(random.GetItems(regions, 1)[0], $"type-{type}", price) { Allocatable = room, Capacity = room });
+            scene.Main.Catalog.Add(
+                new MachineType(random.GetItems(regions, 1)[0], $"type-{type}", price) { Allocatable = room, Capacity = room });
         }
 
         return (scene, options with
@@ -69,5 +72,6 @@ public sealed class PurchaseBruteForceTests
 
     private static IEnumerable<List<Purchase>> Choices(List<Purchase> offerings, int most) => offerings is not [var first, .. var rest]
         ? [[]]
-        : Enumerable.Range(0, most + 1).SelectMany(count => Choices(rest, most - count), (count, others) => (List<Purchase>)[.. Enumerable.Repeat(first, count), .. others]);
+        : Enumerable.Range(0, most + 1).SelectMany(
+            count => Choices(rest, most - count), (count, others) => (List<Purchase>)[.. Enumerable.Repeat(first, count), .. others]);
 }

@@ -11,7 +11,8 @@ namespace Restow.Planning.Tests.Buying;
 
 public sealed class PurchaseTests : Shop
 {
-    private const string Dedicated = "{'template':{'metadata':{'labels':{'team':'a'}},'spec':{'taints':[{'key':'team','value':'a','effect':'NoSchedule'}]}}}";
+    private const string Dedicated =
+        "{'template':{'metadata':{'labels':{'team':'a'}},'spec':{'taints':[{'key':'team','value':'a','effect':'NoSchedule'}]}}}";
 
     [Fact]
     public void A_smaller_node_takes_the_place_of_a_half_used_one()
@@ -142,7 +143,8 @@ public sealed class PurchaseTests : Shop
         App("{'affinity':{'nodeAffinity':{'requiredDuringSchedulingIgnoredDuringExecution':{'nodeSelectorTerms':"
             + "[{'matchExpressions':[{'key':'kubernetes.io/arch','operator':'In','values':['amd64','arm64']}]}]}}}}");
         Catalog = $"instance_type,capacity_type,region,hourly_price,cpu,memory,pods\nsmall,,r0,1,2,8Gi,110\n{bargain},r0,0.1,2,8Gi,110";
-        Options = Options with { BuyBurstable = burstable, AllowSpot = spot, BuyArchitectures = architecture is null ? null : [architecture] };
+        Options =
+            Options with { BuyBurstable = burstable, AllowSpot = spot, BuyArchitectures = architecture is null ? null : [architecture] };
 
         Buys(type);
     }
@@ -180,7 +182,8 @@ public sealed class PurchaseTests : Shop
     {
         App(cpu: 2);
         Main.Node("dear-2", price: 5, cpu: 2);
-        Main.Deployment("cart", ["dear-2"], new() { Cpu = 2, PodSpec = Json.Text("{'nodeSelector':{'node.kubernetes.io/instance-type':'small'}}") });
+        Main.Deployment(
+            "cart", ["dear-2"], new() { Cpu = 2, PodSpec = Json.Text("{'nodeSelector':{'node.kubernetes.io/instance-type':'small'}}") });
         Catalog = $"{Header}\nr0,small,1,2,8Gi,110";
         Options = Options with { MaxPurchases = most, MaxPurchaseCost = cost };
 
@@ -197,7 +200,8 @@ public sealed class PurchaseTests : Shop
         var plan = PlanMaker.Make(Fleets.Of([cluster], []), Options, TestContext.Current.CancellationToken);
 
         Assert.Equal(("c6a.xlarge", 0.153, 3920), (plan.Buy.Single().InstanceType, plan.Cost.After, plan.Buy[0].Allocatable["cpu"]));
-        Assert.Superset(new HashSet<string> { "EstimatedRoom", "PurchaseAdvice" }, plan.Warnings.Select(warning => warning.Code).ToHashSet());
+        Assert.Superset(
+            new HashSet<string> { "EstimatedRoom", "PurchaseAdvice" }, plan.Warnings.Select(warning => warning.Code).ToHashSet());
     }
 
     [Fact]
@@ -215,12 +219,14 @@ public sealed class PurchaseTests : Shop
         App();
         var steps = PlanSteps.Of(Buys("small"));
         var bought = steps.Buy[0];
-        string Code(PlanningOptions options, params Purchase[] buy) => Verifier.Check(Facts(), steps with { Buy = buy }, options).Single().Code;
+        string Code(PlanningOptions options, params Purchase[] buy) =>
+            Verifier.Check(Facts(), steps with { Buy = buy }, options).Single().Code;
 
         Assert.Equal("NoPurchases", Code(Options with { Buy = false }, bought));
         Assert.Equal("PurchaseLimit", Code(Options with { MaxPurchaseCost = 0.5 }, bought));
         Assert.Equal("NotForSale", Code(Options, bought with { HourlyPrice = 0.5 }));
-        Assert.Equal("NotForSale", Code(Options, bought with { Allocatable = new Dictionary<string, long>(bought.Allocatable) { ["cpu"] = 9000 } }));
+        Assert.Equal(
+            "NotForSale", Code(Options, bought with { Allocatable = new Dictionary<string, long>(bought.Allocatable) { ["cpu"] = 9000 } }));
         Assert.Equal("NeedlessPurchase", Code(Options, bought, bought with { Node = "new-2" }));
         Assert.Equal("PurchaseName", Code(Options, bought, bought with { Node = "dear" }));
     }

@@ -31,7 +31,8 @@ public abstract class Shop
         return FleetPricing.Apply(fleet, userPrices: null, Catalog is null ? null : CatalogFile.Parse("catalog.csv", Catalog));
     }
 
-    protected void App(string? podSpec = null, double cpu = 1) => Main.Deployment("web", ["dear"], new() { Cpu = cpu, PodSpec = Json.Text(podSpec) });
+    protected void App(string? podSpec = null, double cpu = 1) =>
+        Main.Deployment("web", ["dear"], new() { Cpu = cpu, PodSpec = Json.Text(podSpec) });
 
     /// <summary>The plan must buy just these types, and hold.</summary>
     protected Plan Buys(params string[] types)

@@ -17,7 +17,8 @@ public sealed class JammingTests
     [Fact]
     public async Task A_search_of_a_day_holds_up_no_short_one_and_no_trigger_and_an_abort_frees_its_lane()
     {
-        await using var rig = await PolicyRig.StartAsync([HardToProve()], $$"""{"planning": {{Quick}}, "triggers": {"schedule": "0 * * * *"} }""");
+        await using var rig = await PolicyRig.StartAsync(
+            [HardToProve()], $$"""{"planning": {{Quick}}, "triggers": {"schedule": "0 * * * *"} }""");
         using var other = await rig.Admin.WithRoleAsync("other", "operator");
         var endless = (string)(await rig.Admin.PostAsync("plans", ForADay)).Body["id"]!;
         var queued = (string)(await other.PostAsync("plans", """{"solver": "heuristic", "timeLimitSeconds": 3600}""")).Body["id"]!;
@@ -30,7 +31,9 @@ public sealed class JammingTests
 
         Assert.Equal(("aborted", "other aborted the search."), ((string?)aborted["state"], (string?)aborted["reason"]));
         await other.UntilAsync($"plans/{queued}", plan => (string?)plan["state"] == "proposed");
-        Assert.Equal(["plan.aborted", "plan.requested"], (await other.ItemsAsync($"audit?plan={endless}")).Select(entry => (string?)entry!["action"]).Order());
+        Assert.Equal(
+            ["plan.aborted", "plan.requested"],
+            (await other.ItemsAsync($"audit?plan={endless}")).Select(entry => (string?)entry!["action"]).Order());
     }
 
     [Fact]
@@ -55,11 +58,12 @@ public sealed class JammingTests
         var setup = new TestSetup { ServesApi = true, Planner = settings => settings with { Heartbeat = hour, SilentAfter = hour } };
         await using var platform = await TestPlatform.AttachAsync([], setup);
         using var admin = platform.Client();
+        var flood = Enumerable.Repeat("admin", SearchQueue.MaxWaitingPerCaller);
         await platform.Database.WriteAsync(
-            change => Task.FromResult(Enumerable.Repeat("admin", SearchQueue.MaxWaitingPerCaller).Select(flooder => Proposals.Request(change, flooder, new())).ToList()),
-            TestPlatform.Cancellation);
+            change => Task.FromResult(flood.Select(caller => Proposals.Request(change, caller, new())).ToList()), TestPlatform.Cancellation);
         await platform.Services.Plans.RequestAsync(new(), "latecomer", TestPlatform.Cancellation);
-        var (one, other) = (new SearchQueue(platform.Database, TimeProvider.System), new SearchQueue(platform.Database, TimeProvider.System));
+        var (one, other) =
+            (new SearchQueue(platform.Database, TimeProvider.System), new SearchQueue(platform.Database, TimeProvider.System));
 
         var first = await one.ClaimAsync(_ => true, TestPlatform.Cancellation);
         var second = await one.ClaimAsync(_ => true, TestPlatform.Cancellation);
@@ -72,7 +76,7 @@ public sealed class JammingTests
     }
 
     [Fact]
-    public async Task A_flood_of_refusals_leaves_the_first_entries_and_a_count_of_the_rest()
+    public async Task A_flood_of_refusals_leaves_the_first_entries_one_of_each_kind_and_a_count_of_the_rest()
     {
         await using var rig = await PolicyRig.StartAsync([Fleets.OneCluster()], "{}");
         using var viewer = await rig.Admin.WithRoleAsync("flooder", "viewer");
@@ -84,10 +88,11 @@ public sealed class JammingTests
         await viewer.PostAsync("tokens", "{}");
         await rig.JumpToAsync(1.5);
 
-        var entries = await rig.Admin.UntilAsync("audit?actor=flooder", page => page["items"]!.AsArray().Count > RefusalLog.EntriesPerCaller);
-        var count = Assert.Single(entries["items"]!.AsArray(), entry => (string?)entry!["subject"] == "31 more requests")!;
-        Assert.Equal(RefusalLog.EntriesPerCaller + 1, entries["items"]!.AsArray().Count);
-        Assert.Contains("/approve (30), POST /api/v1/tokens (1)", (string?)count["detail"]);
+        const int Expected = RefusalLog.EntriesPerCaller + 2;
+        var entries = (await rig.Admin.UntilAsync("audit?actor=flooder", page => page["items"]!.AsArray().Count >= Expected))["items"]!.AsArray();
+        Assert.Equal(Expected, entries.Count);
+        Assert.Single(entries, entry => (string?)entry!["subject"] == "POST /api/v1/tokens");
+        Assert.Contains("/approve (30)", (string?)Assert.Single(entries, entry => (string?)entry!["subject"] == "30 more requests")!["detail"]);
     }
 
     [Fact]
@@ -96,13 +101,16 @@ public sealed class JammingTests
         await using var platform = await TestPlatform.AttachAsync([], new() { ServesApi = true });
         var refusals = platform.Services.Services.GetRequiredService<RefusalLog>();
 
-        var withEntries = Enumerable.Range(0, 1000).Count(person => refusals.GetsOwnEntry(new($"person-{person}", "request.refused"), "GET /fleet"));
+        var withEntries = Enumerable.Range(0, 1000)
+            .Count(person => refusals.GetsOwnEntry(new($"person-{person}", "request.refused"), "GET /fleet"));
         await platform.StopAsync();
         await platform.ResumeAsync();
 
         using var admin = platform.Client();
         Assert.Equal(RefusalLog.CallersPerPeriod, withEntries);
-        Assert.Equal("950 more requests of other callers", (string?)Assert.Single(await admin.ItemsAsync("audit?action=request.refused"))!["subject"]);
+        Assert.Equal(
+            "950 more requests of other callers",
+            (string?)Assert.Single(await admin.ItemsAsync("audit?action=request.refused"))!["subject"]);
     }
 
     [Theory]

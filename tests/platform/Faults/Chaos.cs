@@ -22,7 +22,8 @@ internal enum CrashMoment
 /// </summary>
 internal sealed class Chaos
 {
-    private static readonly string[] BuyingSteps = [nameof(StepKind.Provision), nameof(StepKind.GiveBack), nameof(StepKind.Release), nameof(StepKind.Finish)];
+    private static readonly string[] BuyingSteps =
+        [nameof(StepKind.Provision), nameof(StepKind.GiveBack), nameof(StepKind.Release), nameof(StepKind.Finish)];
     private static readonly string[] MovingSteps = ["Review", .. Enum.GetNames<StepKind>().Except(BuyingSteps[..2])];
 
     private readonly Lock _lock = new();

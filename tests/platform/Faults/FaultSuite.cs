@@ -27,7 +27,10 @@ public sealed class FaultSuite
 
     public static TheoryData<int> Seeds(string quick)
     {
-        var range = (Environment.GetEnvironmentVariable("RESTOW_TEST_FAULT_SEEDS") ?? quick).Split('-').Select(end => int.Parse(end, CultureInfo.InvariantCulture)).ToList();
+        var range = (Environment.GetEnvironmentVariable("RESTOW_TEST_FAULT_SEEDS") ?? quick)
+            .Split('-')
+            .Select(end => int.Parse(end, CultureInfo.InvariantCulture))
+            .ToList();
         return [.. Enumerable.Range(range[0], range[^1] - range[0] + 1)];
     }
 

@@ -31,7 +31,8 @@ public sealed class PurchaseFaultSuite
         random.Shuffle(deliveries);
 
         // Half of the late ones come only after the run has given them up.
-        cluster.Faults.DeliverMachines(order => deliveries[order % deliveries.Length], lateness: ProvisionTimeout * (random.Next(2) == 0 ? 0.3 : 1.2));
+        cluster.Faults.DeliverMachines(
+            order => deliveries[order % deliveries.Length], lateness: ProvisionTimeout * (random.Next(2) == 0 ? 0.3 : 1.2));
         var plan = await platform.ProposeAsync(BuyingFleets.Options with { NoRepair = random.Next(6) == 0 });
         Assert.Equal(4, plan.Summary!.Purchases);
         var chaos = new Chaos(platform, random, seed, buys: true);
@@ -56,11 +57,14 @@ public sealed class PurchaseFaultSuite
 
         platform.Log.Write($"Seed {seed}: {mode}, {plan.State}, {cluster.MachinesOrdered} ordered; {string.Join(' ', plan.Purchases.Select(purchase => purchase.State))}.");
         cluster.AssertNoLeak(plan);
-        Assert.DoesNotContain(platform.Fleet.Dips, dip => dip.Cause == DipCause.Client || (dip.Cause == DipCause.ClientAfterFault && !chaos.Races.Explains(dip)));
+        Assert.DoesNotContain(
+            platform.Fleet.Dips,
+            dip => dip.Cause == DipCause.Client || (dip.Cause == DipCause.ClientAfterFault && !chaos.Races.Explains(dip)));
         Assert.Empty(platform.Fleet.Leftovers());
 
         // Karpenter deletes a claim that finds no capacity, so a repeat may ask for that one again.
-        var started = Enumerable.Range(0, cluster.MachinesOrdered).Count(order => deliveries[order % deliveries.Length] != Delivery.NoCapacity);
+        var started = Enumerable.Range(0, cluster.MachinesOrdered)
+            .Count(order => deliveries[order % deliveries.Length] != Delivery.NoCapacity);
         Assert.InRange(started, 0, plan.Purchases.Count(purchase => purchase.OrderedAt is not null));
     }
 }

@@ -62,7 +62,8 @@ public sealed class CalendarTests
         Policy Scoped(string name, string[] clusters, string[] namespaces) => new() { Name = name, Scope = new() { Clusters = clusters, Namespaces = namespaces } };
         Policy[] policies = [Scoped("all", [], []), Scoped("own", ["us"], []), Scoped("us", ["us"], ["shop"]), Scoped("shop", [], ["shop"]), Scoped("bank", ["eu"], ["bank"])];
 
-        var governing = PolicyScopes.Governing(policies, "own", new PlanSummary(2, 1, 1, 1, 1) { Clusters = [new("eu", 1)], Namespaces = ["shop"] });
+        var governing = PolicyScopes.Governing(
+            policies, "own", new PlanSummary(2, 1, 1, 1, 1) { Clusters = [new("eu", 1)], Namespaces = ["shop"] });
 
         Assert.Equal(["all", "own", "shop"], governing.Select(policy => policy.Name));
     }

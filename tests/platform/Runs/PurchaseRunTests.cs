@@ -68,7 +68,8 @@ public sealed class PurchaseRunTests
     [InlineData("Karpenter", "NoCapacity", "no capacity")]
     [InlineData("ClusterApi", "Smaller", "has 2 CPU and not 3.92")]
     [InlineData("ClusterApi", "NoCapacity", "Its Machine has failed")]
-    public async Task A_node_that_does_not_come_as_ordered_is_given_back_and_costs_only_the_node_that_needed_it(string mode, string delivery, string reason)
+    public async Task A_node_that_does_not_come_as_ordered_is_given_back_and_costs_only_the_node_that_needed_it(
+        string mode, string delivery, string reason)
     {
         var provision = Enum.Parse<ProvisionMode>(mode);
         var setup = Setup(provision) with { Executor = executor => executor with { ProvisionTimeout = TimeSpan.FromSeconds(delivery == "Never" ? 6 : 60) } };
@@ -88,7 +89,8 @@ public sealed class PurchaseRunTests
     [Theory]
     [InlineData(false, PurchaseState.Returned)]
     [InlineData(true, PurchaseState.Stranded)]
-    public async Task After_an_abort_an_empty_node_is_given_back_and_one_that_cannot_be_is_reported(bool refusesDeletion, PurchaseState state)
+    public async Task After_an_abort_an_empty_node_is_given_back_and_one_that_cannot_be_is_reported(
+        bool refusesDeletion, PurchaseState state)
     {
         await using var platform = await StartAsync(nodes: 1);
         var cluster = platform.Fleet["eu"];
@@ -130,11 +132,14 @@ public sealed class PurchaseRunTests
             await (request.Kind == Kinds.NodeClaim ? held.Task : Task.CompletedTask);
             return null;
         };
-        plan = await platform.UntilAsync(await platform.ActAsync(plan, PlanAction.Approve), latest => latest.Purchases is [{ State: PurchaseState.Ordered }]);
+        plan = await platform.UntilAsync(
+            await platform.ActAsync(plan, PlanAction.Approve), latest => latest.Purchases is [{ State: PurchaseState.Ordered }]);
         var revoked = platform.Bus.Before(message => message is StepCommand { Kind: StepKind.Provision, OrderUntil: null }, () => { });
         await platform.SetStopSwitchAsync(stopped: true);
         await Eventually.HoldsAsync(() => revoked.IsValueCreated);
-        var waiting = platform.Bus.Before(message => message is StepReport report && report.Reason?.Contains("not ordered yet", StringComparison.Ordinal) == true, () => { });
+        var waiting = platform.Bus.Before(
+            message => message is StepReport report && report.Reason?.Contains("not ordered yet", StringComparison.Ordinal) == true,
+            () => { });
         await Task.Delay(TimeSpan.FromSeconds(1), TestPlatform.Cancellation);
 
         held.SetResult();
@@ -174,7 +179,8 @@ public sealed class PurchaseRunTests
             calls.Enqueue((request.Headers["webhook-id"].ToString(), body));
             if ((string?)body["type"] == "node.requested")
             {
-                var node = new ClusterBuilder("eu").Node((string)body["order"]!, cpu: ((string)body["order"]!).EndsWith('1') ? 4 : 1, memoryGi: 16);
+                var node = new ClusterBuilder("eu")
+                    .Node((string)body["order"]!, cpu: ((string)body["order"]!).EndsWith('1') ? 4 : 1, memoryGi: 16);
                 node.Child("metadata", "labels").Merge(body["labels"]!.AsObject());
                 cluster.Faults.Create(node);
             }
@@ -198,5 +204,6 @@ public sealed class PurchaseRunTests
         Assert.Equal(plan.Purchases[1].Node, (string?)calls.Last().Body["node"]);
     }
 
-    private static Task<TestPlatform> StartAsync(int nodes) => TestPlatform.StartAsync(Cluster(ProvisionMode.Karpenter, nodes), Setup(ProvisionMode.Karpenter));
+    private static Task<TestPlatform> StartAsync(int nodes) =>
+        TestPlatform.StartAsync(Cluster(ProvisionMode.Karpenter, nodes), Setup(ProvisionMode.Karpenter));
 }

@@ -52,7 +52,8 @@ public sealed class ChartInstallTests : IAsyncDisposable
         await _cluster.StartAsync();
         await InstallAsync("restow-agent", "--set", $"replicas=0,moves.enabled={(moves ? "true" : "false")}");
         var kubeconfig = await AgentKubeconfigAsync();
-        await using var platform = await TestPlatform.AttachAsync([TestPlatform.QuickAgent(_cluster.Context, kubeconfig) with { AllowMoves = moves }]);
+        await using var platform = await TestPlatform.AttachAsync(
+            [TestPlatform.QuickAgent(_cluster.Context, kubeconfig) with { AllowMoves = moves }]);
         using var asAgent = KubeApi.Of(kubeconfig);
 
         var proposed = await platform.ProposeAsync();
@@ -78,7 +79,8 @@ public sealed class ChartInstallTests : IAsyncDisposable
         _folder.Dispose();
     }
 
-    private Task<string> InstallAsync(string chart, params string[] options) => HelmAsync(["install", Release, Helm.Chart(chart), .. options]);
+    private Task<string> InstallAsync(string chart, params string[] options) =>
+        HelmAsync(["install", Release, Helm.Chart(chart), .. options]);
 
     private Task<string> HelmAsync(params string[] arguments) =>
         Helm.RunAsync([.. arguments, "--kubeconfig", _cluster.Kubeconfig, "--namespace", _cluster.Namespace]);

@@ -15,7 +15,8 @@ public sealed partial class ChartTests
     [InlineData("restow-agent", "moves.enabled=true,provision=karpenter", "agent-karpenter")]
     [InlineData("restow-agent", "moves.enabled=true,provision=cluster-api,release=cluster-api", "agent-cluster-api")]
     public async Task A_chart_renders_the_same_objects_as_its_kustomization(string chart, string settings, string folder) =>
-        Assert.Equal(Comparable(DeploymentFilesTests.Render($"deploy/k8s/{folder}")), Comparable(await Helm.TemplateAsync(chart, settings)));
+        Assert.Equal(
+            Comparable(DeploymentFilesTests.Render($"deploy/k8s/{folder}")), Comparable(await Helm.TemplateAsync(chart, settings)));
 
     [TheoryIfSet(Helm.Variable)]
     [InlineData("restow-hub", "settings.RESTOW_ADMIN_TOKEN=x", "RESTOW_ADMIN_TOKEN")]
@@ -53,7 +54,8 @@ public sealed partial class ChartTests
             template.Annotations = new SortedDictionary<string, string>(template.Annotations, StringComparer.Ordinal);
         }
 
-        return string.Join("\n---\n", objects.Where(item => item is not V1Namespace).Select(KubernetesYaml.Serialize).Order(StringComparer.Ordinal));
+        return string.Join(
+            "\n---\n", objects.Where(item => item is not V1Namespace).Select(KubernetesYaml.Serialize).Order(StringComparer.Ordinal));
     }
 
     // Kustomize's suffix of a ConfigMap's name, the chart's checksum, and the image's tag.

@@ -52,7 +52,10 @@ internal static class BuyingFleets
     /// <summary>Every machine that was started is in use or has been ended, and no order is left open.</summary>
     public static void AssertNoLeak(this SimulatedCluster cluster, PlanResource plan)
     {
-        var inUse = plan.Purchases.Where(purchase => purchase.State == PurchaseState.InUse).Select(purchase => purchase.Node).Order().ToList();
+        var inUse = plan.Purchases.Where(purchase => purchase.State == PurchaseState.InUse)
+            .Select(purchase => purchase.Node)
+            .Order()
+            .ToList();
         Assert.All(plan.Purchases, purchase => Assert.True(purchase.State is PurchaseState.InUse or PurchaseState.Returned or PurchaseState.Dropped, $"{purchase}"));
         Assert.Equal(inUse, cluster.NewMachines.Order());
         Assert.All(cluster.List(Kinds.MachineSet), set => Assert.Equal(

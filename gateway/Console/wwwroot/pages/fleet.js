@@ -109,7 +109,8 @@ function drawStats({ clusters, cost, currency, possible, realised }) {
   return [
     stat('Cost a month', monthlyIn(cost, currency), `${count(sum(clusters, cluster => cluster.nodes), 'node')} in ${count(clusters.length, 'cluster')}`),
     stat('Idle a month', monthly(idle), `${percent(cost > 0 ? idle / cost : 0)} of the cost is not requested`),
-    stat('Possible saving a month', possible > 0 ? monthly(possible) : '–', possible > 0 ? `${share(possible, cost)}, by the best open plan${beyondIdle}` : 'Unknown until a plan is proposed'),
+    stat('Possible saving a month', possible > 0 ? monthly(possible) : '–',
+      possible > 0 ? `${share(possible, cost)}, by the best open plan${beyondIdle}` : 'Unknown until a plan is proposed'),
     stat('Realised saving a month', monthly(realised), 'From released nodes that have left', realised > 0 ? '.gain' : ''),
   ];
 }

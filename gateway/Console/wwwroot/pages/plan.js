@@ -108,7 +108,7 @@ function decisions(plan, act) {
 function steering(plan, act) {
   if (!session.can('steer')) return null;
   if (plan.state === 'solving') {
-    const question = { title: 'Abort this search?', text: 'It stops with no plan. Nothing in any cluster changes.', verb: 'Abort the search', danger: true };
+    const question = { title: 'Abort this search?', text: 'It stops with no plan.', verb: 'Abort the search', danger: true };
     return button('Abort', () => confirm(question, comment => act('abort', { comment })), '.danger');
   }
   if (!isActive(plan) || plan.aborting) return null;

@@ -44,7 +44,8 @@ const purchaseWords = ({ purchases, buys, costBefore, peakCost }) => !purchases 
   : ` It buys ${count(purchases, 'node')}: ${some(buys)}. On the way the hourly cost can rise from ${hourly(costBefore)} to ${hourly(peakCost)}.`;
 
 export const gist = summary =>
-  `It saves ${monthlyIn(summary.saving, summary.currency)} a month by releasing ${count(summary.released, 'node')} with ${count(summary.moves, 'move')}, in ${some(summary.clusters.map(cluster => cluster.name))}.`
+  `It saves ${monthlyIn(summary.saving, summary.currency)} a month by releasing ${count(summary.released, 'node')} `
+  + `with ${count(summary.moves, 'move')}, in ${some(summary.clusters.map(cluster => cluster.name))}.`
   + `${jobWords(summary)}${purchaseWords(summary)}${restartWords(summary)}`;
 
 /** What an approval allows beyond the listed moves. */

@@ -35,7 +35,8 @@ internal sealed partial class NodeGroups
     /// <summary>Whether a cloud or Cluster API has made the node as part of a group, autoscaled or not.</summary>
     public static bool IsInSomeGroup(Node node) => MachineOf(node).Machine is not null || CloudGroupOf(node) is not null;
 
-    public static string? CloudGroupOf(Node node) => GroupLabels.Select(node.Labels.GetValueOrDefault).FirstOrDefault(name => name is not null);
+    public static string? CloudGroupOf(Node node) =>
+        GroupLabels.Select(node.Labels.GetValueOrDefault).FirstOrDefault(name => name is not null);
 
     /// <summary>Null if no group is known to have it.</summary>
     public NodeGroupSize? Of(Node node) =>

@@ -21,7 +21,8 @@ internal sealed class Daemons
             .ToHashSet();
         var pods = cluster.Facts.Facts.OfType<PodFact>().Where(pod => !pod.IsFinished()).ToLookup(pod => pod.Owner?.Kind == DaemonSet);
         var byOwner = pods[true].ToLookup(pod => (pod.Namespace, pod.Owner!.Name));
-        var declared = cluster.Facts.Facts.OfType<ControllerFact>().Where(fact => fact is { Kind: DaemonSet, Template: not null, Deleting: false });
+        var declared = cluster.Facts.Facts.OfType<ControllerFact>()
+            .Where(fact => fact is { Kind: DaemonSet, Template: not null, Deleting: false });
         _sets =
         [
             .. from key in declared.Select(fact => (fact.Namespace, fact.Name)).Union(byOwner.Select(running => running.Key))

@@ -17,7 +17,9 @@ internal static class NewNodes
     public static List<Purchase> Named(IEnumerable<Purchase> purchases, FleetFacts fleet)
     {
         var taken = fleet.Clusters.SelectMany(cluster => cluster.Facts.OfType<NodeFact>()).Select(node => node.Name).ToHashSet();
-        var names = Enumerable.Range(1, int.MaxValue).Select(number => FormattableString.Invariant($"new-{number}")).Where(name => !taken.Contains(name));
+        var names = Enumerable.Range(1, int.MaxValue)
+            .Select(number => FormattableString.Invariant($"new-{number}"))
+            .Where(name => !taken.Contains(name));
         return [.. purchases.Zip(names, (purchase, name) => purchase with { Node = name })];
     }
 
@@ -41,7 +43,8 @@ internal static class NewNodes
 
         var cluster = new Cluster(index: 0, facts);
         var (daemons, drivers) = (new Daemons(cluster), CommonDrivers(facts));
-        List<Purchase> purchases = [.. facts.Purchases.Where(purchase => cluster.Find("Node", "", purchase.Node) is null).DistinctBy(purchase => purchase.Node)];
+        List<Purchase> purchases =
+            [.. facts.Purchases.Where(purchase => cluster.Find("Node", "", purchase.Node) is null).DistinctBy(purchase => purchase.Node)];
         List<Fact> added = [];
         var prices = new Dictionary<string, NodePrice>(facts.Prices);
         foreach (var purchase in purchases)
@@ -62,6 +65,8 @@ internal static class NewNodes
         var limits = nodes.SelectMany(node => node.AttachLimits)
             .GroupBy(driver => driver.Key, driver => driver.Value)
             .Where(driver => driver.Count() == nodes.Count);
-        return nodes.Count == 0 ? null : new CsiNodeFact { Name = "", AttachLimits = limits.ToDictionary(driver => driver.Key, driver => driver.Min()) };
+        return nodes.Count == 0
+            ? null
+            : new CsiNodeFact { Name = "", AttachLimits = limits.ToDictionary(driver => driver.Key, driver => driver.Min()) };
     }
 }

@@ -7,7 +7,8 @@ namespace Restow.Rules.Purchases;
 
 /// <summary>Something that a cluster can get nodes from, and what all those nodes have in common.</summary>
 /// <param name="Ref">Null for a plain node that belongs to no pool.</param>
-internal sealed record Pool(PoolRef? Ref, IReadOnlyDictionary<string, string> Labels, IReadOnlyList<Taint> Taints, IReadOnlyList<NodeFact> Members)
+internal sealed record Pool(
+    PoolRef? Ref, IReadOnlyDictionary<string, string> Labels, IReadOnlyList<Taint> Taints, IReadOnlyList<NodeFact> Members)
 {
     public IReadOnlyList<Requirement> Requirements { get; init; } = [];
 
@@ -32,7 +33,8 @@ internal sealed record Pool(PoolRef? Ref, IReadOnlyDictionary<string, string> La
     /// <summary>The labels that all the nodes have, with the same value.</summary>
     public static Dictionary<string, string> SharedLabels(IReadOnlyList<NodeFact> nodes) => nodes is not [var first, ..]
         ? []
-        : first.Labels.Where(label => !IsOfOneNode(label.Key) && nodes.All(node => node.Labels.GetValueOrDefault(label.Key) == label.Value)).ToDictionary();
+        : first.Labels.Where(label => !IsOfOneNode(label.Key) && nodes.All(node => node.Labels.GetValueOrDefault(label.Key) == label.Value))
+            .ToDictionary();
 
     private static bool IsOfOneNode(string key) =>
         key is WellKnownLabels.Hostname or "karpenter.sh/registered" || key.StartsWith(RestowAnnotations.Prefix, StringComparison.Ordinal);
@@ -66,8 +68,11 @@ internal sealed record Pool(PoolRef? Ref, IReadOnlyDictionary<string, string> La
     {
         var groups = new NodeGroups(cluster);
         var members = workers.ToLookup(node => groups.MachineGroupsOf(node).FirstOrDefault(), node => node.Fact);
-        var names = cluster.Nodes.Select(node => node.Fact.Annotations.GetValueOrDefault("cluster.x-k8s.io/cluster-name")).OfType<string>().ToHashSet();
-        var spaces = cluster.Nodes.Select(node => node.Fact.Annotations.GetValueOrDefault("cluster.x-k8s.io/cluster-namespace")).ToHashSet();
+        var names = cluster.Nodes.Select(node => node.Fact.Annotations.GetValueOrDefault("cluster.x-k8s.io/cluster-name"))
+            .OfType<string>()
+            .ToHashSet();
+        var spaces = cluster.Nodes.Select(node => node.Fact.Annotations.GetValueOrDefault("cluster.x-k8s.io/cluster-namespace"))
+            .ToHashSet();
         return
             from machines in cluster.Facts.Facts.OfType<MachineGroupFact>()
             where machines is { MaxSize: not null, Deleting: false, Owner: not { Kind: "MachineDeployment" } }
@@ -77,7 +82,8 @@ internal sealed record Pool(PoolRef? Ref, IReadOnlyDictionary<string, string> La
             where labels.ContainsKey(WellKnownLabels.InstanceType)
                 && (labels.ContainsKey(WellKnownLabels.Zone) || workers.TrueForAll(node => node.Fact.Zone() is null))
             orderby machines.Namespace, machines.Name
-            select new Pool(new(machines.Kind, machines.Name, machines.Namespace), labels, [.. SharedTaints(nodes).Union(machines.Taints)], nodes);
+            select new Pool(
+                new(machines.Kind, machines.Name, machines.Namespace), labels, [.. SharedTaints(nodes).Union(machines.Taints)], nodes);
     }
 
     /// <summary>Each of a cloud's groups stands for one like it with another type. Nodes in no group stand for a plain node.</summary>
@@ -86,5 +92,9 @@ internal sealed record Pool(PoolRef? Ref, IReadOnlyDictionary<string, string> La
         let nodes = members.ToList()
         select members.Key is null
             ? new Pool(Ref: null, new Dictionary<string, string>(), [], nodes)
-            : new Pool(new(PoolRef.NodeGroup, members.Key), SharedLabels(nodes).Where(label => !MachineLabels.Describes(label)).ToDictionary(), SharedTaints(nodes), nodes);
+            : new Pool(
+                new(PoolRef.NodeGroup, members.Key),
+                SharedLabels(nodes).Where(label => !MachineLabels.Describes(label)).ToDictionary(),
+                SharedTaints(nodes),
+                nodes);
 }

@@ -21,10 +21,14 @@ internal sealed class CohortPicker
     {
         (_planned, _check, _remainder, _traffic) = (planned, check, remainder, traffic);
         _leaving = planned.Movers.OrderBy(planned.SlotOf).ToLookup(pod => pod.Home);
-        Needs = planned.Movers.Where(pod => planned.TargetOf(pod).IsForSale).OrderBy(planned.SlotOf).ToLookup(pod => pod.Home, planned.TargetOf);
+        Needs = planned.Movers.Where(pod => planned.TargetOf(pod).IsForSale)
+            .OrderBy(planned.SlotOf)
+            .ToLookup(pod => pod.Home, planned.TargetOf);
     }
 
-    /// <summary>The purchases that each node's pods wait for. None leaves before all have come, since the node may stay after all.</summary>
+    /// <summary>
+    /// The purchases that each node's pods wait for. None leaves before all have come, since the node may stay after all.
+    /// </summary>
     public ILookup<Node, Node> Needs { get; }
 
     /// <summary>Why each move that was tried did not start, unless it merely waits for its turn.</summary>

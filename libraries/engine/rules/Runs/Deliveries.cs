@@ -25,7 +25,8 @@ internal sealed class Deliveries(FleetFacts live, RunTerms terms, Remainder rema
     public static RunProgress WithRealNames(RunProgress run, RunTerms terms)
     {
         var names = terms.Purchases.ToDictionary(purchase => purchase.Progress.Planned, purchase => purchase.Progress.Target);
-        MoveProgress Renamed(MoveProgress move) => names.TryGetValue(move.Move.To, out var to) ? move with { Move = move.Move with { To = to } } : move;
+        MoveProgress Renamed(MoveProgress move) =>
+            names.TryGetValue(move.Move.To, out var to) ? move with { Move = move.Move with { To = to } } : move;
         return names.Count == 0 ? run : run with { Moves = [.. run.Moves.Select(Renamed)] };
     }
 
@@ -51,7 +52,8 @@ internal sealed class Deliveries(FleetFacts live, RunTerms terms, Remainder rema
             var objection = !terms.Options.Buy ? "Its policy no longer lets plans buy nodes."
                 : live.Clusters.Any(cluster => cluster is { ProvisionMode: ProvisionModes.None } && cluster.Name == purchase.Cluster)
                     ? "Its agent no longer has --provision."
-                : limits.Find(limit => !limit.Allows([.. allowed, purchase])) is { } passed ? $"It would be above {passed.Name}, which has been lowered."
+                : limits.Find(limit => !limit.Allows([.. allowed, purchase])) is { } passed
+                    ? $"It would be above {passed.Name}, which has been lowered."
                 : null;
             if (objection is null)
             {
@@ -72,7 +74,10 @@ internal sealed class Deliveries(FleetFacts live, RunTerms terms, Remainder rema
         }
     }
 
-    /// <summary>Once a run has lost nodes, what is left of it may buy for more than it releases. Nodes that moves link are judged together.</summary>
+    /// <summary>
+    /// Once a run has lost nodes, what is left of it may buy for more than it releases. Nodes that moves link are judged
+    /// together.
+    /// </summary>
     public void DropWhatNoLongerPays()
     {
         if (terms.Purchases.Count == 0 || remainder.Release.Count == remainder.Nodes.Count(node => node.State != NodeState.Released))
@@ -85,7 +90,8 @@ internal sealed class Deliveries(FleetFacts live, RunTerms terms, Remainder rema
             .ExceptBy(used, purchase => purchase.Target)
             .ToDictionary(purchase => purchase.Target, purchase => purchase.HourlyPrice);
         var moves = remainder.Unstarted.Select(id => remainder.Moves[id].Move).ToList();
-        var links = moves.SelectMany(move => new[] { (move.From, move.To), (move.To, move.From) }).ToLookup(link => link.Item1, link => link.Item2);
+        var links = moves.SelectMany(move => new[] { (move.From, move.To), (move.To, move.From) })
+            .ToLookup(link => link.Item1, link => link.Item2);
         HashSet<NodeRef> seen = [];
         foreach (var first in unspent.Keys.Where(seen.Add))
         {
@@ -108,7 +114,9 @@ internal sealed class Deliveries(FleetFacts live, RunTerms terms, Remainder rema
     public void Order(ILookup<Node, Node> needs)
     {
         var waiting = Ids(PurchaseState.Waiting).ToDictionary(id => terms.Purchases[id].Planned.Ref);
-        var lacking = needs.Where(source => !remainder.IsInDoubt(source.Key.Ref)).Select(source => source.Select(node => node.Ref).ToHashSet()).ToList();
+        var lacking = needs.Where(source => !remainder.IsInDoubt(source.Key.Ref))
+            .Select(source => source.Select(node => node.Ref).ToHashSet())
+            .ToList();
         for (var room = terms.MostNodesAtOnce - Ids(PurchaseState.Ordered).Count(); room > 0; room--)
         {
             lacking.ForEach(nodes => nodes.RemoveWhere(node => !waiting.ContainsKey(node)));
@@ -125,13 +133,20 @@ internal sealed class Deliveries(FleetFacts live, RunTerms terms, Remainder rema
     /// <summary>With those to which no move is left.</summary>
     public List<DroppedPurchase> Dropped()
     {
-        var targets = remainder.Moves.Where(move => move.IsInFlight || move.State is MoveState.Waiting or MoveState.Moved).Select(move => move.Move.To);
-        var needless = Ids(PurchaseState.Waiting, PurchaseState.Ordered, PurchaseState.Ready).ExceptBy(targets, id => terms.Purchases[id].Progress.Target);
-        return [.. _dropped.Select(each => new DroppedPurchase(each.Key, each.Value)), .. needless.Select(id => new DroppedPurchase(id, "No move needs it any more."))];
+        var targets = remainder.Moves.Where(move => move.IsInFlight || move.State is MoveState.Waiting or MoveState.Moved)
+            .Select(move => move.Move.To);
+        var needless = Ids(PurchaseState.Waiting, PurchaseState.Ordered, PurchaseState.Ready)
+            .ExceptBy(targets, id => terms.Purchases[id].Progress.Target);
+        return
+        [
+            .. _dropped.Select(each => new DroppedPurchase(each.Key, each.Value)),
+            .. needless.Select(id => new DroppedPurchase(id, "No move needs it any more.")),
+        ];
     }
 
     private IEnumerable<int> Ids(params PurchaseState[] states) =>
-        Enumerable.Range(0, terms.Purchases.Count).Where(id => states.Contains(terms.Purchases[id].Progress.State) && !_dropped.ContainsKey(id));
+        Enumerable.Range(0, terms.Purchases.Count)
+            .Where(id => states.Contains(terms.Purchases[id].Progress.State) && !_dropped.ContainsKey(id));
 
     private ClusterFacts? ClusterOf(NodeRef node) => live.Clusters.FirstOrDefault(cluster => cluster.Name == node.Cluster);
 

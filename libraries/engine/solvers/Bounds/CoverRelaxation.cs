@@ -57,7 +57,9 @@ internal sealed class CoverRelaxation(Problem problem, Cover cover, Func<Node, b
 
         objective.SetMinimization();
         return solver.Solve() == Solver.ResultStatus.OPTIMAL
-            ? new([.. rows.Select(row => Math.Max(0, row.DualValue()))], amounts.ToDictionary(each => each.Key, each => each.Value.SolutionValue()))
+            ? new(
+                [.. rows.Select(row => Math.Max(0, row.DualValue()))],
+                amounts.ToDictionary(each => each.Key, each => each.Value.SolutionValue()))
             : new(new double[rows.Count], []);
     }
 

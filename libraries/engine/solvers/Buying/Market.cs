@@ -16,7 +16,10 @@ internal static class Market
 
     private static IEnumerable<Purchase> Of(Cluster cluster, PlanningOptions options, List<PurchaseLimit> limits)
     {
-        var offerings = new Offerings(cluster, options).All().Where(offering => limits.TrueForAll(limit => limit.WeightOf(offering) <= limit.Most)).ToList();
+        var offerings = new Offerings(cluster, options)
+            .All()
+            .Where(offering => limits.TrueForAll(limit => limit.WeightOf(offering) <= limit.Most))
+            .ToList();
         if (offerings.Count == 0)
         {
             return [];

@@ -30,26 +30,32 @@ internal sealed class PurchaseOffer(Solution plain) : ISolver
         }
 
         // An agent that cannot buy yet is one setting away from it.
-        ClusterFacts Advised(ClusterFacts cluster) => cluster.ProvisionMode == ProvisionModes.None ? cluster with { ProvisionMode = null } : cluster;
+        ClusterFacts Advised(ClusterFacts cluster) =>
+            cluster.ProvisionMode == ProvisionModes.None ? cluster with { ProvisionMode = null } : cluster;
         var advised = fleet with { Clusters = [.. fleet.Clusters.Select(Advised)] };
         var options = without.Book.Options with { Buy = true };
         var search = new PurchaseSearch(advised, options, without.Alpha) { IsPreparationFree = true, CostToBeat = plan.Cost.After };
         var budget = new Budget(options, cancellation).Share(Math.Clamp(without.Movable.Length / PodsForWholeLimit, LeastShare, MostShare));
         var found = search.Run(new Fleet(advised), new PurchaseOffer(outcome.Result.Solution), budget, out _);
-        if (found?.Result.Solution is not { Bought.Length: > 0 } better || Math.Round(plan.Cost.After - better.Cost, 9) is not (> 0 and var saving))
+        if (found?.Result.Solution is not { Bought.Length: > 0 } better
+            || Math.Round(plan.Cost.After - better.Cost, 9) is not (> 0 and var saving))
         {
             return plan;
         }
 
-        var offer = new Offer(OfferKind.Buy, saving, Workloads: []) { Buys = PurchaseWording.ByType(better.Bought.Select(node => node.Purchase!)) };
+        var offer =
+            new Offer(OfferKind.Buy, saving, Workloads: []) { Buys = PurchaseWording.ByType(better.Bought.Select(node => node.Purchase!)) };
         return plan with { Offers = [.. plan.Offers.Append(offer).OrderByDescending(each => each.Saving)] };
     }
 
     /// <summary>Going on from the plan finds single swaps. Where the linear program buys, a new start finds more.</summary>
     public SolverResult Solve(Problem problem, LowerBounds bounds, Budget budget)
     {
-        var fresh = problem.LikelyPurchases.Count > 0 ? new SpareSolver(new AutoSolver()).Solve(problem, bounds, budget.Share(0.7)).Solution : null;
-        var search = new LocalSearch(problem, bounds, budget, plain.In(problem).OrBetter(fresh), problem.Book.Options.Spare != SpareRoom.None)
+        var fresh = problem.LikelyPurchases.Count > 0
+            ? new SpareSolver(new AutoSolver()).Solve(problem, bounds, budget.Share(0.7)).Solution
+            : null;
+        var search = new LocalSearch(
+            problem, bounds, budget, plain.In(problem).OrBetter(fresh), problem.Book.Options.Spare != SpareRoom.None)
         {
             IsDrained = true,
         };

@@ -15,7 +15,9 @@ namespace Restow.Solvers.Buying;
 /// </summary>
 internal sealed class PurchaseSearch(FleetFacts fleet, PlanningOptions options, double alpha)
 {
-    /// <summary>The search gets the whole budget, however long the views took to build. On a large fleet a short one would be gone.</summary>
+    /// <summary>
+    /// The search gets the whole budget, however long the views took to build. On a large fleet a short one would be gone.
+    /// </summary>
     public bool IsPreparationFree { get; init; }
 
     /// <summary>No search is made if the bound shows that no plan costs less than this.</summary>
@@ -55,11 +57,15 @@ internal sealed class PurchaseSearch(FleetFacts fleet, PlanningOptions options, 
         var final = new Problem(BookWith(bought)).WithAlpha(alpha);
         var solution = result.Solution.In(final, chosen.Zip(bought).ToDictionary(pair => pair.First.Ref, pair => pair.Second.Ref));
         return Verifier.Check(final.Book, solution.ToSteps()) is []
-            ? new(fleet.With(bought), final, result with { Solution = solution, Optimal = isProven || bounds.Proves(solution) }, bounds.Cost)
+            ? new(
+                fleet.With(bought), final, result with { Solution = solution, Optimal = isProven || bounds.Proves(solution) }, bounds.Cost)
             : null;
     }
 
-    /// <summary>A spread over hosts counts each node for sale as an empty domain, so the search sees a rule that is not quite the real one.</summary>
+    /// <summary>
+    /// A spread over hosts counts each node for sale as an empty domain, so the search sees a rule that is not quite the real
+    /// one.
+    /// </summary>
     private static bool AddsSpreadDomains(Problem problem) => problem.Book.Rules.OfType<SpreadRule>().Any(rule => problem.ForSale
         .Select(node => rule.Topology[node.Index])
         .Except(problem.Fleet.Nodes.Where(node => !node.IsForSale).Select(node => rule.Topology[node.Index]).Append(Topology.None))

@@ -27,7 +27,8 @@ internal static class PurchaseWarnings
         return cluster.Facts.ProvisionMode == ProvisionModes.None ? "the agent has no --provision"
             : cluster.Facts.Catalog.Count == 0 ? "no instance type there has a known price and size. Give them with --catalog"
             : Pool.In(cluster).Count == 0 ? "the agent finds no NodePool that can grow, and no machine group with a maximum size"
-            : offerings.Count == 0 ? "the pools allow none of the known types, or only those that are burstable, spot or of another architecture"
+            : offerings.Count == 0
+                ? "the pools allow none of the known types, or only those that are burstable, spot or of another architecture"
             : book.PurchaseLimits.FirstOrDefault(limit => offerings.TrueForAll(offering => limit.WeightOf(offering) > limit.Most)) is { } reached
                 ? $"any node would be above {reached.Name}"
             : null;

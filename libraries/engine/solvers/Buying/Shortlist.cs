@@ -35,14 +35,16 @@ internal sealed class Shortlist
         if (!IsComplete)
         {
             var needed = sorts.Max(pod => wanted.Where(node => Takes(node, pod)).Select(NodeSize.ClassOf).DefaultIfEmpty().Min());
-            (var largest, _relaxation) = new NodeSize(market, bounds.Cover).Best(wanted.Select(NodeSize.ClassOf).Distinct().Where(size => size >= needed));
+            (var largest, _relaxation) = new NodeSize(market, bounds.Cover)
+                .Best(wanted.Select(NodeSize.ClassOf).Distinct().Where(size => size >= needed));
             wanted.RemoveAll(node => NodeSize.ClassOf(node) > largest);
         }
 
         var likely = LikelyCounts(wanted);
         var chosen = IsComplete ? wanted : [.. Promising(wanted).Union(wanted.Where(node => likely[node] > 0))];
         var fillers = 1 + Math.Min(2, market.Billed.Length / NodesForOneMore);
-        int CountOf(Node node) => IsComplete ? MostUseful(node) : Math.Min(MostUseful(node), fillers + (int)Math.Ceiling(Reserve * likely[node]));
+        int CountOf(Node node) =>
+            IsComplete ? MostUseful(node) : Math.Min(MostUseful(node), fillers + (int)Math.Ceiling(Reserve * likely[node]));
         Entries = chosen.ConvertAll(node => new Entry(node.Purchase!, CountOf(node), likely[node]));
     }
 
@@ -64,7 +66,9 @@ internal sealed class Shortlist
     private bool Takes(Node node, Pod pod) =>
         _market.ReachOf(pod).Allows(node.Index) && Problem.Fits(pod.ReplacementIn(node.Cluster)!.Size, _market.FreeToday(node));
 
-    /// <summary>What the linear program buys. It does not see spread constraints, so each type is dealt out evenly over the zones.</summary>
+    /// <summary>
+    /// What the linear program buys. It does not see spread constraints, so each type is dealt out evenly over the zones.
+    /// </summary>
     private Dictionary<Node, int> LikelyCounts(List<Node> wanted)
     {
         var counts = wanted.ToDictionary(node => node, _ => 0);

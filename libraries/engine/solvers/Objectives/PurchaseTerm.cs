@@ -4,7 +4,9 @@ using Restow.Solvers.Problems;
 
 namespace Restow.Solvers.Objectives;
 
-/// <summary>Each purchase counts as one move, so that of two equal nodes the one that runs already stays. Its price is on the bill.</summary>
+/// <summary>
+/// Each purchase counts as one move, so that of two equal nodes the one that runs already stays. Its price is on the bill.
+/// </summary>
 internal sealed class PurchaseTerm(Problem problem) : Term
 {
     public override (double Total, long Count) Largest => (problem.Alpha * problem.ForSale.Length, problem.ForSale.Length);

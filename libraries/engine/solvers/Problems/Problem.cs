@@ -126,7 +126,8 @@ internal sealed class Problem
         : Movable.Length;
 
     /// <summary>What the objective gains by the node's release, its moves aside.</summary>
-    public double GainOf(Node node) => CostOfKeeping(node, Alpha) - (Book.Options.WaitForJobsSeconds is not null && WaitTerm.Waits(node) ? Alpha : 0);
+    public double GainOf(Node node) =>
+        CostOfKeeping(node, Alpha) - (Book.Options.WaitForJobsSeconds is not null && WaitTerm.Waits(node) ? Alpha : 0);
 
     public PriceSource PriceSourceOf(Node node) => _prices[node.Index].Source;
 

@@ -51,7 +51,8 @@ internal sealed class Terrain
         Alpha = Math.Max(problem.Alpha, 1e-9 * Price.Where(price => price > 0).DefaultIfEmpty(1).Min());
         Worth = [.. fleet.Nodes.Select(node => bounds.Relaxation.Worth(node, Alpha))];
         bool MayPay(Node node) => Price[node.Index] - Solution.Tolerance(Price[node.Index]) > problem.Alpha * problem.DisruptionOf(node);
-        Candidates = [.. Cover.Candidates.Where(node => node.IsForSale || MayPay(node)).Select(node => node.Index).OrderByDescending(Dearness)];
+        Candidates =
+            [.. Cover.Candidates.Where(node => node.IsForSale || MayPay(node)).Select(node => node.Index).OrderByDescending(Dearness)];
         Doom = new double[fleet.Nodes.Count];
         foreach (var (rank, node) in Candidates.Index().Where(each => Dearness(each.Item) > 1 + 1e-9))
         {
