@@ -18,15 +18,20 @@ internal static class PlanMaker
     private const int FrontierSteps = 6;
     private const double FallbackShare = 0.3;
 
-    /// <summary>A plan that has passed the verifier. Cancelling gives the best plan so far.</summary>
+    /// <summary>Cancelling gives the best plan so far.</summary>
+    public static Plan Make(FleetFacts fleet, PlanningOptions options, CancellationToken cancellation) =>
+        Make(fleet, options, wantsBestSoFar: true, cancellation);
+
+    /// <summary>A plan that has passed the verifier.</summary>
     /// <exception cref="InputException">An option is out of range, a node has no price, or the fleet is too large for <c>ilp</c>.</exception>
-    public static Plan Make(FleetFacts fleet, PlanningOptions options, CancellationToken cancellation)
+    /// <exception cref="OperationCanceledException">It was cancelled, and <paramref name="wantsBestSoFar"/> is off.</exception>
+    public static Plan Make(FleetFacts fleet, PlanningOptions options, bool wantsBestSoFar, CancellationToken cancellation)
     {
         var budget = new Budget(options, cancellation);
         var problem = Prepare(fleet, options);
         var offers = new Offers(problem);
         var share = 1 - offers.Share - (MarginReport.MayBreakPreferences(problem) ? MarginReport.Share : 0);
-        var (plan, outcome) = Make(fleet, problem, share < 1 ? budget.Share(share) : budget);
+        var (plan, outcome) = Make(fleet, problem, share < 1 ? budget.Share(share) : budget, wantsBestSoFar);
         if (!cancellation.IsCancellationRequested && MarginReport.CostOfPreferences(outcome.Facts, problem, plan, cancellation) is { } cost)
         {
             plan = plan with { Margins = plan.Margins! with { Preferences = plan.Margins.Preferences with { CostToKeep = cost } } };
@@ -63,7 +68,7 @@ internal static class PlanMaker
             ? throw new InputException($"The option {option} {fault}.")
             : new Problem(new RuleBook(fleet, options));
 
-    private static (Plan Plan, Outcome Outcome) Make(FleetFacts fleet, Problem problem, Budget budget)
+    private static (Plan Plan, Outcome Outcome) Make(FleetFacts fleet, Problem problem, Budget budget, bool wantsBestSoFar = true)
     {
         var (name, solver) = problem.Book.Options.Solver switch
         {
@@ -72,10 +77,16 @@ internal static class PlanMaker
             _ => ("auto", new AutoSolver()),
         };
         var outcome = Solve(fleet, problem, new SpareSolver(solver), budget);
+        if (!wantsBestSoFar)
+        {
+            // Explaining a large plan takes seconds.
+            budget.Cancellation.ThrowIfCancellationRequested();
+        }
+
         return (Describe(outcome, name, budget.SecondsSpent), outcome);
     }
 
-    private static Outcome Solve(FleetFacts fleet, Problem problem, ISolver solver, Budget budget)
+    private static Outcome Solve(FleetFacts fleet, Problem problem, SpareSolver solver, Budget budget)
     {
         var options = problem.Book.Options;
         double? boundWithPurchases = null;

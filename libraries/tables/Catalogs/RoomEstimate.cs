@@ -35,14 +35,13 @@ internal static class RoomEstimate
     }
 
     /// <summary>The pods that the network interfaces of one of AWS's Nitro types can address.</summary>
-    private static int Addresses(long cpu, double memory) => (cpu, memory) switch
+    private static int Addresses(long cpu, double memory) => cpu switch
     {
-        (_, <= 1024) => 4,
-        (<= 1000, _) or (_, <= 2048) => 8,
-        (<= 2000, <= 4096) => 17,
-        (<= 2000, _) => 29,
-        (<= 8000, _) => 58,
-        (< 64_000, _) => 234,
+        _ when memory <= 1024 => 4,
+        _ when cpu <= 1000 || memory <= 2048 => 8,
+        <= 2000 => memory <= 4096 ? 17 : 29,
+        <= 8000 => 58,
+        < 64_000 => 234,
         _ => 737,
     };
 

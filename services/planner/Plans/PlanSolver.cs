@@ -69,7 +69,8 @@ internal sealed partial class PlanSolver(
         var policy = await database.ReadAsync(db => PolicyOfAsync(db, record, stopping));
         try
         {
-            var (facts, plan) = await search.RunAsync(policy, facts => PlanMaker.Make(facts, record.Options, stopping), stopping);
+            var (facts, plan) = await search.RunAsync(
+                policy, facts => PlanMaker.Make(facts, record.Options, wantsBestSoFar: false, stopping), stopping);
             var lifetime = policy is null ? settings.ProposalLifetime : PolicyText.Duration(policy.Limits.ProposalLifetime)!.Value;
             return async (change, current) =>
             {

@@ -147,7 +147,8 @@ internal sealed partial class TriggerWorker(
 
         async Task<(Finding Finding, Precedent? Precedent)> FindAsync(PlanningOptions options)
         {
-            var (facts, plan) = await search.RunAsync(record.Policy, facts => PlanMaker.Make(facts, options, stopping), stopping);
+            var (facts, plan) = await search.RunAsync(
+                record.Policy, facts => PlanMaker.Make(facts, options, wantsBestSoFar: false, stopping), stopping);
             var finding = new Finding(record, trigger, facts, options, plan);
             return (finding, await database.ReadAsync(db => finding.FindPrecedentAsync(db, stopping)));
         }

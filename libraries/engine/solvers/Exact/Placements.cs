@@ -58,6 +58,9 @@ internal sealed class Placements
         }
     }
 
+    /// <inheritdoc cref="Charge" path="/exception"/>
+    public void StopIfOver() => Charge(0);
+
     public LinearExpr MovesBy(int slot) => Sum(_departures.Values.Select(by => by[slot]));
 
     public ILiteral Moves(Pod pod) => _departures[pod][Last];

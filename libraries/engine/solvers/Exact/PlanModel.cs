@@ -37,6 +37,7 @@ internal sealed class PlanModel
         var encoder = new RuleEncoder(placements, new Timeline(problem.Fleet));
         foreach (var rule in problem.Book.Rules)
         {
+            placements.StopIfOver();
             encoder.Add(rule);
         }
 
@@ -98,6 +99,7 @@ internal sealed class PlanModel
             _copies.SelectMany(copy => Placements.Starts(copy, slot), (copy, start) => (copy, start)).ToLookup(each => each.start.Node, each => (each.copy, each.start.Starts)));
         foreach (var present in ByNode(copy => Placements.During(copy, slot)))
         {
+            Placements.StopIfOver();
             var node = present.Key;
             foreach (var resource in _problem.Scarce.Where(resource => present.Any(each => each.Copy.IsReplacement && each.Copy.Size[resource] > 0)))
             {
@@ -160,6 +162,7 @@ internal sealed class PlanModel
             List<IntVar> loads = [];
             foreach (var present in byNode)
             {
+                Placements.StopIfOver();
                 var node = present.Key;
                 var most = _problem.FreeOfMovable(node)[resource] - Math.Min(0, _problem.FreeToday(node)[resource]);
                 loads.Add(_model.NewIntVar(0, most, ""));
