@@ -63,6 +63,8 @@ public sealed class ReportTests(Chromium chromium)
         await Expect(tab.Page.Locator("img, [onerror]")).ToHaveCountAsync(0);
         await Expect(tab.Main.Locator(".notice li")).ToHaveTextAsync(Hostile);
         await Expect(tab.Main.Locator(".moves li")).ToHaveCountAsync(nodes / 2);
+        await Expect(tab.Main.Locator(".stepper")).ToHaveCountAsync(nodes == 6 ? 1 : 0);
+        await Expect(tab.Main.Locator(".source")).ToHaveCountAsync(nodes == 6 ? 0 : nodes / 2);
         Assert.InRange(await tab.Page.EvaluateAsync<int>("document.body.scrollHeight"), 800, 9000);
         tab.AssertNoFaults();
     }

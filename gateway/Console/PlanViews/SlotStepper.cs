@@ -7,7 +7,7 @@ namespace Restow.Gateway.Console.PlanViews;
 /// <summary>Each slot at its peak, with old and new pods both running. Radio buttons and CSS step through them, so no script is needed.</summary>
 internal static class SlotStepper
 {
-    private const int MostMovesInSlot = 24;
+    private const int MostMoves = 40;
     private const int CardHead = 52;
     private const int PodPitch = 23;
     private const int PodHeight = 20;
@@ -17,9 +17,8 @@ internal static class SlotStepper
     /// <summary>Widths are percentages and heights are pixels, so that text keeps its size on any screen.</summary>
     private const int CardWidth = 38;
 
-    /// <summary>With more moves in a slot, its lines are a tangle.</summary>
-    public static bool CanDraw(DrawnPlan plan) =>
-        plan.OfKind(MoveKind.Surge).CountBy(move => move.Slot).All(slot => slot.Value <= MostMovesInSlot);
+    /// <summary>With more moves, the lines are a tangle.</summary>
+    public static bool CanDraw(DrawnPlan plan) => plan.OfKind(MoveKind.Surge).Count <= MostMoves;
 
     public static Markup Of(DrawnPlan plan) => plan.OfKind(MoveKind.Surge) is not [_, ..] surges ? None : Parts.Section(
         "Slot by slot",

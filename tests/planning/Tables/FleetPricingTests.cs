@@ -22,6 +22,19 @@ public sealed class FleetPricingTests
     }
 
     [Theory]
+    [InlineData("elsewhere,x,2,", "USD")]
+    [InlineData("*,*,€2,", "EUR")]
+    [InlineData("*,*,2,", null)]
+    [InlineData("basement,tower,2,", null)]
+    [InlineData("basement,tower,€2,", null)]
+    public void The_currency_is_known_only_if_every_price_names_the_same(string row, string? currency)
+    {
+        var fleet = new FleetFacts([new("c", [Listed, Nodes.Of("basement", "tower") with { Name = "n2" }])], DateTimeOffset.UnixEpoch);
+
+        Assert.Equal(currency, FleetPricing.Apply(fleet, Table(row)).Currency);
+    }
+
+    [Theory]
     [InlineData("us-east-1", "m5.large", "AWS 2026-07-20")]
     [InlineData("eu-west-1", "m5.large", "AWS 2022-11-22")]
     [InlineData("us-central1", "e2-standard-4", "GCP 2026-07-02")]
