@@ -56,7 +56,7 @@ public sealed class PurchaseFaultSuite
         plan = (await platform.Services.Plans.FindAsync(plan.Id, TestPlatform.Cancellation))!;
 
         platform.Log.Write($"Seed {seed}: {mode}, {plan.State}, {cluster.MachinesOrdered} ordered; {string.Join(' ', plan.Purchases.Select(purchase => purchase.State))}.");
-        cluster.AssertNoLeak(plan);
+        cluster.AssertNoLeak(plan, chaos.Upheaval.LostNodes);
         Assert.DoesNotContain(
             platform.Fleet.Dips,
             dip => dip.Cause == DipCause.Client || (dip.Cause == DipCause.ClientAfterFault && !chaos.Races.Explains(dip)));

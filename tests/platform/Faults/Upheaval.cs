@@ -38,6 +38,8 @@ internal sealed class Upheaval(SimulatedFleet fleet, Random random, Action<strin
 
     public HashSet<UpheavalKind> Struck { get; } = [];
 
+    public ConcurrentQueue<string> LostNodes { get; } = [];
+
     /// <summary>Aims at what the request is about, where that can be told, as that is where races are.</summary>
     public void Strike(UpheavalKind kind, ApiRequest near)
     {
@@ -68,6 +70,7 @@ internal sealed class Upheaval(SimulatedFleet fleet, Random random, Action<strin
                 Scale(cluster, deployment, kind == UpheavalKind.ScaleUp ? 1 : -1, isVoting: near.Body.Has("metadata", "annotations", Held));
                 break;
             case UpheavalKind.LoseNode:
+                LostNodes.Enqueue(pod.NodeName ?? "");
                 faults.LoseNode(pod.NodeName ?? "");
                 break;
             case UpheavalKind.Evict:

@@ -50,14 +50,16 @@ internal static class BuyingFleets
     }
 
     /// <summary>Every machine that was started is in use or has been ended, and no order is left open.</summary>
-    public static void AssertNoLeak(this SimulatedCluster cluster, PlanResource plan)
+    /// <param name="lostNodes">Those that the test itself destroyed, whose machines may have ended though the plan had them in use.</param>
+    public static void AssertNoLeak(this SimulatedCluster cluster, PlanResource plan, params IEnumerable<string> lostNodes)
     {
         var inUse = plan.Purchases.Where(purchase => purchase.State == PurchaseState.InUse)
             .Select(purchase => purchase.Node)
             .Order()
             .ToList();
         Assert.All(plan.Purchases, purchase => Assert.True(purchase.State is PurchaseState.InUse or PurchaseState.Returned or PurchaseState.Dropped, $"{purchase}"));
-        Assert.Equal(inUse, cluster.NewMachines.Order());
+        var endedByTest = lostNodes.Except(cluster.NewMachines);
+        Assert.Equal(inUse.Where(node => !endedByTest.Contains(node)), cluster.NewMachines.Order());
         Assert.All(cluster.List(Kinds.MachineSet), set => Assert.Equal(
             set.Replicas, cluster.List(Kinds.Machine).Count(machine => machine.Controller!.Uid == set.Uid)));
         Assert.All(cluster.List(Kinds.NodeClaim), claim => Assert.Contains(claim.Status.Text("nodeName"), inUse));
