@@ -34,7 +34,10 @@ internal sealed class FleetTables(PlannerSettings settings)
         return LatencyTable.Apply(fleet, _latencies);
     }
 
-    public FleetFacts Priced(FleetFacts fleet) => FleetPricing.Apply(fleet, _prices, _catalog);
+    /// <summary>With nothing for sale. Working that out prices hundreds of types in each cluster, and only a search needs it.</summary>
+    public FleetFacts Priced(FleetFacts fleet) => FleetPricing.Apply(fleet, _prices, catalog: []);
+
+    public FleetFacts PricedWithCatalogs(FleetFacts fleet) => FleetPricing.Apply(fleet, _prices, _catalog);
 
     private static PlanWarning Silent(ClusterFacts cluster) => new(
         "SilentCluster",

@@ -19,7 +19,7 @@ internal sealed class PlanSearch(Database database, FleetView fleet, FleetTables
     public async Task<(FleetFacts Facts, T Found)> RunAsync<T>(Policy? policy, Func<FleetFacts, T> search, CancellationToken cancellation)
     {
         var earlier = await EarlierClustersAsync(cancellation);
-        var live = tables.Priced(tables.Combine(fleet.Clusters(), time.GetUtcNow(), earlier));
+        var live = tables.PricedWithCatalogs(tables.Combine(fleet.Clusters(), time.GetUtcNow(), earlier));
         if (!live.Clusters.Any(cluster => !cluster.IsSilent && policy?.Scope.HasCluster(cluster.Name) != false))
         {
             var scope = policy is null ? "" : " in the policy's scope";
