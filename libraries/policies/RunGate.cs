@@ -32,11 +32,15 @@ internal static class RunGate
     }
 
     /// <summary>The policies that have a say in a solved plan.</summary>
-    public static async Task<List<Policy>> PoliciesOfAsync(this RestowDb db, PlanRecord plan, CancellationToken cancellation) =>
-        PolicyScopes.Governing(
-            await db.Policies.OrderBy(record => record.Name).Select(record => record.Policy).ToListAsync(cancellation),
-            plan.Policy,
-            plan.Summary!);
+    public static Task<List<Policy>> PoliciesOfAsync(this RestowDb db, PlanRecord plan, CancellationToken cancellation) =>
+        db.PoliciesOfAsync(plan.Policy, plan.Summary!, cancellation);
+
+    /// <summary>The same, for a plan that is not stored yet.</summary>
+    public static async Task<List<Policy>> PoliciesOfAsync(this RestowDb db, string? own, PlanSummary plan, CancellationToken cancellation)
+    {
+        var all = await db.Policies.OrderBy(record => record.Name).Select(record => record.Policy).ToListAsync(cancellation);
+        return PolicyScopes.Governing(all, own, plan);
+    }
 
     private static RunWait? OverLimit(Policy policy, int limit, int moves, List<DateTimeOffset> today)
     {

@@ -1,4 +1,3 @@
-using Microsoft.EntityFrameworkCore;
 using Restow.Contracts.Api;
 using Restow.Contracts.Facts;
 using Restow.Contracts.Plans;
@@ -78,7 +77,7 @@ internal sealed class Finding(PolicyRecord record, string trigger, FleetFacts fa
 
     private async Task<string?> WhyNotAutomaticAsync(RestowDb db, AutomaticApproval limits, CancellationToken cancellation)
     {
-        var policies = await db.Policies.OrderBy(other => other.Name).Select(other => other.Policy).ToListAsync(cancellation);
+        var policies = await db.PoliciesOfAsync(record.Name, _summary, cancellation);
         return policies.Find(other => PolicyScopes.ForbidsAutomaticApproval(other, record.Name, _summary)) is { } stricter
             ? $"policy {stricter.Name} covers it too, and asks for {stricter.Approval.Approvers} approvers"
             : WhyNotAutomatic(limits, _summary);
